@@ -1,0 +1,60 @@
+"""Checks of users' arguments. Each returns the value in its plain form."""
+
+import math
+import numbers
+from collections.abc import Collection
+
+import numpy as np
+
+from awesome_marl._errors import InputError, brief, suggest
+from awesome_marl._types import Floats
+
+MAX_ROUNDS = 2**53
+"""Counts of rounds pass through float64, which is exact up to here."""
+
+
+def whole_number(name: str, value: object, low: int = 0, high: float = math.inf) -> int:
+    """An integer in [low, high]. Whole floats such as 1e9 count."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    is_integer = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    if is_integer and low <= (number := int(value)) <= high:  # type: ignore[call-overload]
+        return number
+    bounds = f"of at least {low:,}" if high == math.inf else f"from {low:,} to {high:,}"
+    raise InputError(f"{name} must be a whole number {bounds}, not {brief(value)}")
+
+
+def real_number(
+    name: str, value: object, low: float = -math.inf, high: float = math.inf, ends: str = "[]"
+) -> float:
+    """A finite number in an interval whose open ends are marked in `ends`, such as "(]"."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and abs(value) < 1e308:
+        number = float(value)
+        above = number >= low if ends[0] == "[" else number > low
+        below = number <= high if ends[1] == "]" else number < high
+        if above and below:
+            return number
+    interval = f" in {ends[0]}{low:g}, {high:g}{ends[1]}" if low > -math.inf else ""
+    raise InputError(f"{name} must be a finite number{interval}, not {brief(value)}")
+
+
+def one_of(name: str, value: object, choices: Collection[str]) -> str:
+    if isinstance(value, str) and value in choices:
+        return value
+    raise InputError(f"unknown {name} {brief(value)}. {suggest(str(value), choices)}")
+
+
+def distribution(name: str, value: object, size: int) -> Floats:
+    """A fresh probability vector of the given size."""
+    try:
+        vector = np.array(value, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be {size} probabilities, not {brief(value)}") from None
+    if vector.shape != (size,):
+        raise InputError(f"{name} must be {size} probabilities, one an action, not {brief(value)}")
+    if not (vector >= 0).all():
+        raise InputError(f"{name} has a negative or NaN probability: {brief(vector.tolist())}")
+    total = vector.sum()
+    if abs(total - 1) > 1e-6:
+        raise InputError(f"{name} must sum to 1, but sums to {total:.9g}")
+    return vector if abs(total - 1) < 1e-14 else vector / total

@@ -1,0 +1,44 @@
+"""The package's errors, and helpers for wording them."""
+
+import difflib
+import importlib
+from collections.abc import Iterable
+from types import ModuleType
+
+
+class InputError(ValueError):
+    """A game, file, option or action cannot be used. The message names the cause."""
+
+
+class UnsupportedGameError(InputError):
+    """A policy cannot play this game, or with these opponents. Tournaments skip the match."""
+
+
+class SolverError(RuntimeError):
+    """No equilibrium was found within the solver's step limits."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the closest choices, or all of them."""
+    choices = sorted(choices)
+    close = difflib.get_close_matches(word.lower(), choices, n=2, cutoff=0.65)
+    if close:
+        return f"Did you mean {' or '.join(map(repr, close))}?"
+    return f"Choose from: {', '.join(choices)}." if choices else "There are none."
+
+
+def brief(value: object) -> str:
+    """A repr that is short enough for a message."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say which extra installs it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"this needs the {extra!r} extra ({error}); "
+            f'in a clone of awesome-marl, run: pip install ".[{extra}]"'
+        ) from error

@@ -1,0 +1,1 @@
+"""Matches, metrics, tournaments, stored results, plots and the report."""

@@ -1,0 +1,1 @@
+"""The PettingZoo env, seated opponents, the Gymnasium view and foreign envs."""

@@ -1,0 +1,1 @@
+"""Nash and maximin solvers, and measures of distance from equilibrium."""

@@ -1,0 +1,79 @@
+"""Expected payoffs, and how far a profile is from equilibrium.
+
+Strategies and joint distributions may have leading batch axes.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from awesome_marl._checks import distribution
+from awesome_marl._errors import InputError, brief
+from awesome_marl._types import Floats, Profile
+from awesome_marl.games._load import load_game
+from awesome_marl.games._stage_game import StageGame
+
+TOLERANCE = 1e-8
+"""In an equilibrium, no deviation gains more than this share of the player's payoff range."""
+
+
+def joint_distribution(profile: Profile) -> Floats:
+    """The probability of each joint action when players randomise independently."""
+    joint = profile[0]
+    for placed, strategy in enumerate(profile[1:], start=1):
+        joint = joint[..., None] * strategy.reshape(*strategy.shape[:-1], *[1] * placed, -1)
+    return joint
+
+
+def own_payoff_matrix(payoffs: Floats, player: int) -> Floats:
+    """A player's payoffs, with a row for each joint action of the others."""
+    table = np.moveaxis(payoffs[player], player, -1)
+    return table.reshape(-1, table.shape[-1])
+
+
+def action_values(payoffs: Floats, player: int, joint: Floats) -> Floats:
+    """What each of a player's actions earns against the others' part of `joint`."""
+    batch = joint.shape[: joint.ndim - len(payoffs)]
+    others = joint.sum(axis=len(batch) + player).reshape(*batch, -1)
+    return others @ own_payoff_matrix(payoffs, player)
+
+
+def expected_payoffs(payoffs: Floats, joint: Floats) -> Floats:
+    """Each player's payoff under `joint`, along the last axis."""
+    batch = joint.shape[: joint.ndim - len(payoffs)]
+    return joint.reshape(*batch, -1) @ payoffs.reshape(len(payoffs), -1).T
+
+
+def deviation_gains(payoffs: Floats, joint: Floats) -> Floats:
+    """What each player gains by always playing its best action instead, along the last axis."""
+    best = [action_values(payoffs, player, joint).max(axis=-1) for player in range(len(payoffs))]
+    return np.stack(best, axis=-1) - expected_payoffs(payoffs, joint)
+
+
+def unit_gains(game: StageGame, profile: Profile) -> Floats:
+    """Each player's gain from best-responding to `profile`, as a share of its payoff range."""
+    return np.maximum(deviation_gains(game._unit, joint_distribution(profile)), 0)
+
+
+def nash_conv(game: Any, profile: Any) -> float:
+    """The sum over players of the gain from best-responding; zero exactly at a Nash equilibrium."""
+    game = load_game(game)
+    return float(unit_gains(game, checked_profile("profile", profile, game)) @ game._ranges)
+
+
+def checked_profile(name: str, profile: Any, game: StageGame) -> tuple[Floats, ...]:
+    if not hasattr(profile, "__len__") or len(profile) != game.n_players:
+        raise InputError(
+            f"{name} must hold one strategy for each of {game.n_players} players, "
+            f"not {brief(profile)}"
+        )
+    return tuple(
+        distribution(f"{name}[{player}]", strategy, count)
+        for player, (strategy, count) in enumerate(zip(profile, game.action_counts, strict=True))
+    )
+
+
+def pure_strategy(action: int, n_actions: int) -> Floats:
+    strategy = np.zeros(n_actions)
+    strategy[action] = 1.0
+    return strategy

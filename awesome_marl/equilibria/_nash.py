@@ -1,0 +1,122 @@
+"""One Nash equilibrium of any game: the same one every time, and checked."""
+
+from collections import OrderedDict
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from awesome_marl._errors import SolverError
+from awesome_marl._types import Floats, Ints, Profile
+from awesome_marl.equilibria._logit import logit_guesses
+from awesome_marl.equilibria._maximin import maximin
+from awesome_marl.equilibria._measures import TOLERANCE, pure_strategy, unit_gains
+from awesome_marl.equilibria._polish import polish
+from awesome_marl.equilibria._system import FlatGame
+from awesome_marl.games._load import load_game
+from awesome_marl.games._stage_game import TIE, StageGame
+
+_LOGIT_PATHS = 12
+_SMALL_BIMATRIX = 30
+"""Up to this many actions in all, a logit path costs less than importing QuantEcon."""
+_MAX_SLOTS = 5_000
+"""The numerical methods hold matrices with a row and a column for every action."""
+_PIVOTS_PER_ACTION = 2_000
+_GOOD_ENOUGH = 1e-11
+_CACHE_SIZE = 4096
+
+_solved: OrderedDict[str, Profile] = OrderedDict()
+
+
+def nash_equilibrium(game: Any) -> tuple[Floats, ...]:
+    """A Nash equilibrium: one probability vector for each player.
+
+    No deviation gains more than 1e-8 of the player's payoff range, and unplayed actions have
+    probability exactly zero. The result depends on the payoffs alone. A pure equilibrium is
+    preferred. Raises `SolverError` if every method runs out of steps.
+    """
+    game = load_game(game)
+    profile = _solved.get(game._digest)
+    if profile is None:
+        profile = _solved[game._digest] = _solve(game)
+        if len(_solved) > _CACHE_SIZE:
+            _solved.popitem(last=False)
+    return tuple(strategy.copy() for strategy in profile)
+
+
+def _solve(game: StageGame) -> Profile:
+    if len(pure := pure_equilibria(game)):
+        totals = game._unit[:, *pure.T].sum(axis=0)
+        return pure_profile(game, pure[np.argmax(totals >= totals.max() - TIE)])
+    if sum(game.action_counts) > _MAX_SLOTS:
+        raise _failure(f"has no pure equilibrium, and more than {_MAX_SLOTS:,} actions in all")
+    flat = FlatGame(game._unit)
+    profile = first_equilibrium(game, flat, _guesses(game, flat))
+    if profile is None:
+        raise _failure("was not solved within the step limits")
+    return profile
+
+
+def _failure(cause: str) -> SolverError:
+    return SolverError(
+        f"the game {cause}. Solve it with another tool, such as Gambit, and give each policy the "
+        "result: make_policy(name, game, seat, equilibrium=[one probability list a player])"
+    )
+
+
+def pure_equilibria(game: StageGame) -> Ints:
+    """Every pure equilibrium's joint action, one a row."""
+    stable = np.ones(game.action_counts, dtype=bool)
+    for player, table in enumerate(game.payoffs):
+        stable &= table == table.max(axis=player, keepdims=True)
+    return np.argwhere(stable)
+
+
+def pure_profile(game: StageGame, joint_action: Iterable[int]) -> Profile:
+    return list(map(pure_strategy, joint_action, game.action_counts))
+
+
+def first_equilibrium(game: StageGame, flat: FlatGame, guesses: Iterable[Floats]) -> Profile | None:
+    """Polish guesses until one is exact; failing that, take the best that passes the check."""
+    best_error, best, patience = TOLERANCE, None, 6
+    for guess in guesses:
+        error, probabilities = polish(flat, guess)
+        profile = flat.split(probabilities)
+        if error < best_error and unit_gains(game, profile).max() <= TOLERANCE:
+            best_error, best = error, profile
+        patience -= best is not None
+        if best_error < _GOOD_ENOUGH or not patience:
+            break
+    return best
+
+
+def logit_priors(size: int, count: int) -> Iterator[Floats]:
+    """The uniform prior, then fixed irregular ones, whose paths avoid a symmetric game's forks."""
+    yield np.ones(size)
+    rng = np.random.default_rng(0)
+    for _ in range(count - 1):
+        yield np.exp(4 * rng.random(size))
+
+
+def _guesses(game: StageGame, flat: FlatGame) -> Iterator[Floats]:
+    priors = logit_priors(flat.size, _LOGIT_PATHS)
+    if game.n_players == 2:
+        if flat.size <= _SMALL_BIMATRIX:
+            yield from logit_guesses(flat, next(priors))
+        yield from _bimatrix_guesses(game._unit)
+    for prior in priors:
+        yield from logit_guesses(flat, prior)
+
+
+def _bimatrix_guesses(unit: Floats) -> Iterator[Floats]:
+    if np.ptp(unit.sum(axis=0)) < TIE:
+        yield np.concatenate([maximin(unit[0].T)[0], maximin(unit[1])[0]])
+    from quantecon.game_theory import NormalFormGame, lemke_howson
+
+    bimatrix = NormalFormGame(np.moveaxis(unit, 0, -1))
+    n_actions = sum(unit.shape[1:])
+    # Path lengths vary widely with the first pivot, so try many short paths before long ones.
+    for capping in (n_actions, 20 * n_actions, None):
+        pair = lemke_howson(bimatrix, max_iter=_PIVOTS_PER_ACTION * n_actions, capping=capping)
+        if all(np.isfinite(strategy).all() and strategy.max() > 0 for strategy in pair):
+            yield np.concatenate(pair)

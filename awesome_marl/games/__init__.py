@@ -1,0 +1,1 @@
+"""Stage games: the type, named games, random families and file formats."""

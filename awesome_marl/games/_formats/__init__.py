@@ -1,0 +1,1 @@
+"""One reader for each game file format, and the two writers."""

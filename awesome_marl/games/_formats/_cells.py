@@ -1,0 +1,139 @@
+"""Table cells: where they stand, and which payoffs they hold."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from awesome_marl._errors import InputError, brief
+from awesome_marl.games._formats._options import how_to_pass
+from awesome_marl.games._formats._text import parse_number, plain_signs
+
+_BARE_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?")
+_NO_PAIR = re.compile(r"-0,[0-9]+|[+-]?[0-9]+,0[0-9]+")
+_THOUSANDS = {mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}") for mark in ".,"}
+
+
+class Cell(NamedTuple):
+    text: str
+    line: int
+    column: int
+
+    @property
+    def place(self) -> str:
+        return f"line {self.line}, column {self.column}"
+
+    def error(self, problem: str) -> InputError:
+        if not self.text:
+            return InputError(f"{self.place}: the cell is empty")
+        return InputError(f"{self.place}: {brief(self.text)} {problem}")
+
+
+Row = list[Cell]
+
+
+def tidy_rows(lines: Iterable[tuple[int, list[str]]]) -> list[Row]:
+    """Equally long rows of trimmed cells, without the empty rows and columns."""
+    rows = [(line, [text.strip() for text in texts]) for line, texts in lines]
+    rows = [(line, texts) for line, texts in rows if any(texts)]
+    used = sorted({column for _, texts in rows for column, text in enumerate(texts) if text})
+    if len(rows) * len(used) > 10_000 + 4 * sum(len(texts) for _, texts in rows):
+        line, texts = max(rows, key=lambda row: len(row[1]))
+        raise InputError(f"line {line}: {len(texts):,} cells, far more than the other lines")
+    return [
+        [Cell(texts[column] if column < len(texts) else "", line, column + 1) for column in used]
+        for line, texts in rows
+    ]
+
+
+def payoffs_in(text: str, decimal_comma: bool) -> tuple[float, ...]:
+    """The numbers in a cell such as `3`, `3,3`, `(3, 3)` or `3; 3`; none for any other text."""
+    if (number := parse_number(text)) is not None:
+        return () if decimal_comma and "." in text else (number,)
+    bracketed = text[:1] + text[-1:] in ("()", "[]")
+    if bracketed:
+        text = text[1:-1]
+    if ";" in text:
+        parts = text.split(";")
+    elif decimal_comma and not (bracketed and _BARE_COMMA.fullmatch(plain_signs(text))):
+        parts = re.split(r",(?![0-9])", text)
+    else:
+        parts = text.split(",")
+    # A lone number in brackets may be an accountant's negative.
+    if bracketed and len(parts) == 1:
+        return ()
+    numbers = []
+    for part in map(str.strip, parts):
+        grouped = not decimal_comma and _THOUSANDS[","].fullmatch(plain_signs(part))
+        if grouped or (number := parse_number(part.replace(",", "."))) is None:
+            return ()
+        numbers.append(number)
+    return tuple(numbers)
+
+
+def uses_decimal_comma(cells: list[Cell], delimiter: str, notices: list[str]) -> bool:
+    """Decide whether `3,5` in a grid is one number or two payoffs, or refuse to guess."""
+    numeric = list(_numeric(cells))
+    bare = [cell for cell, text in numeric if _BARE_COMMA.fullmatch(text)]
+    if not bare:
+        _refuse_thousands(numeric, "." if delimiter == "semicolon" else "")
+        return any(_needs_decimal_comma(text) for _, text in numeric)
+    if any(len(payoffs_in(text, True)) > 1 or "." in text for _, text in numeric):
+        return False  # Other cells are plainly pairs, or have decimal points.
+    all_bare = len(bare) == len(numeric)
+    no_pair = [cell for cell, text in numeric if _NO_PAIR.fullmatch(text)]
+    if delimiter == "semicolon" and (no_pair or not all_bare):
+        notices.append(f"read {brief(bare[0].text)} and its like as numbers with a decimal comma")
+        return True
+    if delimiter == "semicolon" or no_pair or not all_bare:
+        lone = next((cell for cell, text in numeric if "," not in text), None)
+        raise _ambiguous((no_pair or bare)[0], lone)
+    if delimiter == "tab" and not any(text.endswith(",0") for _, text in numeric):
+        notices.append(
+            f"read {brief(bare[0].text)} and its like as two payoffs; for decimal commas pass "
+            + how_to_pass("decimal", "comma")
+        )
+    return False
+
+
+def columns_use_decimal_comma(cells: list[Cell], delimiter: str) -> bool:
+    """The same decision for columns that hold one payoff a cell."""
+    numeric = list(_numeric(cells))
+    has_comma = any("," in text for _, text in numeric)
+    if delimiter != "semicolon":
+        _refuse_thousands(numeric, ",")
+    elif not has_comma:
+        _refuse_thousands(numeric, ".")
+    return has_comma and not any("." in text for _, text in numeric)
+
+
+def _numeric(cells: list[Cell]) -> Iterator[tuple[Cell, str]]:
+    for cell in cells:
+        if payoffs_in(cell.text, False) or payoffs_in(cell.text, True):
+            yield cell, plain_signs(cell.text)
+
+
+def _needs_decimal_comma(text: str) -> bool:
+    """True for a pair such as `3,5; 2` or `(3,5, 2)`."""
+    if "," not in text or any(_THOUSANDS[","].fullmatch(part) for part in re.split("[ ;()]", text)):
+        return False
+    return len(payoffs_in(text, True)) == 2 and len(payoffs_in(text, False)) != 2
+
+
+def _refuse_thousands(numeric: list[tuple[Cell, str]], mark: str) -> None:
+    """Refuse a table in which every `mark` could be separating thousands."""
+    marked = [(cell, text) for cell, text in numeric if mark and mark in text]
+    if marked and all(_THOUSANDS[mark].fullmatch(text) for _, text in marked):
+        name = "point" if mark == "." else "comma"
+        raise marked[0][0].error(
+            f"is ambiguous: remove the {name} if it separates thousands, or pass "
+            + how_to_pass("decimal", name)
+        )
+
+
+def _ambiguous(cell: Cell, lone: Cell | None) -> InputError:
+    contrast = f", while {brief(lone.text)} at {lone.place} is one number" if lone else ""
+    return cell.error(
+        f"could be two payoffs or a number with a decimal comma{contrast}; pass "
+        f"{how_to_pass('decimal', 'point')} for pairs or {how_to_pass('decimal', 'comma')} "
+        "for numbers, and use no thousands separators"
+    )

@@ -1,0 +1,92 @@
+"""CSV, TSV and their relatives: finding the delimiter and splitting the cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from awesome_marl._errors import InputError
+from awesome_marl.games._formats._cells import tidy_rows
+from awesome_marl.games._formats._options import ReadOptions, how_to_pass
+from awesome_marl.games._formats._table import is_numeric, read_table
+from awesome_marl.games._payoffs import MAX_PAYOFFS
+from awesome_marl.games._stage_game import StageGame
+
+_MARKS = {"tab": "\t", "semicolon": ";", "comma": ",", "space": " "}
+_SAMPLE_LINES = 200
+_ENCLOSED = re.compile(r'"[^"]*+"|\([^()\n]*+\)')
+
+
+def read_delimited(text: str, options: ReadOptions, notices: list[str]) -> StageGame:
+    delimiter = options.delimiter
+    if declared := re.match(r'"?sep=(.)"?[^\S\n]*\n', text):  # Excel's hint.
+        delimiter = delimiter or {mark: name for name, mark in _MARKS.items()}.get(declared[1])
+        text = text[declared.end() - 1 :]
+    delimiter = delimiter or _find_delimiter(text)
+    if text.count(_MARKS[delimiter]) > 4 * MAX_PAYOFFS:
+        raise InputError(f"the table has more payoffs than the limit of {MAX_PAYOFFS:,}")
+    return read_table(tidy_rows(_split(text, delimiter)), delimiter, options, notices)
+
+
+def _find_delimiter(text: str) -> str:
+    """The delimiter under which the opening lines look most like a table of numbers."""
+    sample = "\n".join(text.lstrip("\n").split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES])
+    outside = _ENCLOSED.sub("0", sample)
+    numeric_lines = "\n".join(line for line in outside.split("\n") if re.search("[0-9]", line))
+    present = [name for name, mark in _MARKS.items() if mark in numeric_lines]
+    fits = {name: _fit(sample, name) for name in present}
+    best = [name for name in present if fits[name] == max(fits.values()) > 0]
+    if not best:
+        return "comma"
+    if best[:2] != ["semicolon", "comma"]:
+        return best[0]
+    # `3; 3,0; 5` splits either way. The mark with a space after it stands inside the cells.
+    spaced = {mark: not re.search(f"{mark}[^ ]", numeric_lines) for mark in ";,"}
+    if spaced[";"] != spaced[","]:
+        return "comma" if spaced[";"] else "semicolon"
+    raise InputError(
+        "line 1: both commas and semicolons could separate the cells; pass "
+        f"{how_to_pass('delimiter', 'comma')} or {how_to_pass('delimiter', 'semicolon')}"
+    )
+
+
+def _fit(sample: str, delimiter: str) -> float:
+    """The share of cells with digits that are payoffs, or 0 if nothing is split."""
+    try:
+        rows = [[cell.strip() for cell in cells] for _, cells in _split(sample, delimiter)]
+    except InputError:
+        return 0.0
+    rows = [[cell for cell in row if cell] for row in rows if any(map(is_numeric, row))]
+    if not any(len(row) > 1 for row in rows):
+        return 0.0
+    # Labels such as "a1" say nothing, but half-split cells such as "3;0" beside "3" do.
+    cells = [cell for row in rows for cell in row if re.search(r"(?<!\w)[0-9]", cell)]
+    pairs = sum(";" in cell for cell in cells)
+    sound = sum(map(is_numeric, cells)) - min(pairs, len(cells) - pairs)
+    all_lines = sum(bool(re.search(r"(?<!\w)[0-9]", line)) for line in sample.split("\n"))
+    return max(sound, 0.5) / max(len(cells), 1) * min(len(rows) / max(all_lines, 1), 0.5)
+
+
+def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    mark = _MARKS[delimiter]
+    if delimiter == "space":
+        text = re.sub(r"(?m)^ | $", "", re.sub(r"[^\S\n]+", " ", text))
+    reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True)
+    try:
+        for cells in reader:
+            is_comment = cells and cells[0].startswith("# ")
+            yield reader.line_num, [] if is_comment else _rejoin_brackets(cells, mark)
+    except csv.Error as error:
+        raise InputError(f"line {reader.line_num}: {error}") from None
+
+
+def _rejoin_brackets(cells: list[str], mark: str) -> list[str]:
+    """Undo the split inside an unquoted `(3, 3)`."""
+    joined: list[str] = []
+    for cell in cells:
+        last = joined[-1].strip() if joined else ""
+        if last[:1] + cell.strip()[-1:] in ("()", "[]") and last[-1] not in ")]":
+            joined[-1] = f"{last}{mark} {cell}"
+        else:
+            joined.append(cell)
+    return joined

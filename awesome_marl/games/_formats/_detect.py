@@ -1,0 +1,88 @@
+"""Recognising a game file's format from its content."""
+
+import io
+import re
+import warnings
+import zipfile
+import zlib
+from pathlib import Path
+
+from awesome_marl._errors import InputError
+from awesome_marl.games._formats._delimited import read_delimited
+from awesome_marl.games._formats._gam import looks_like_gam, read_gam
+from awesome_marl.games._formats._gamut import looks_like_gamut, read_gamut
+from awesome_marl.games._formats._json import read_json
+from awesome_marl.games._formats._nfg import read_nfg
+from awesome_marl.games._formats._numpy import read_npy, read_npz
+from awesome_marl.games._formats._options import ReadOptions
+from awesome_marl.games._formats._text import decode
+from awesome_marl.games._formats._xlsx import read_xlsx
+from awesome_marl.games._stage_game import StageGame
+
+MAX_FILE_BYTES = 1_000_000_000
+
+
+def read_game_file(path: Path, options: ReadOptions) -> StageGame:
+    """Read a game, and warn of each assumption that was made on the way."""
+    notices: list[str] = []
+    try:
+        if path.is_dir():
+            raise InputError("this is a folder, not a game file")
+        _check_bytes(path.stat().st_size)
+        with path.open("rb") as file:
+            data = file.read() if path.is_file() else file.read(MAX_FILE_BYTES + 1)
+        _check_bytes(len(data))
+        game = read_game_bytes(data, options, notices)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    for notice in notices:
+        warnings.warn(f"{path}: {notice}", stacklevel=4)
+    return game
+
+
+def read_game_bytes(data: bytes, options: ReadOptions, notices: list[str]) -> StageGame:
+    if data.startswith(b"\x93NUMPY"):
+        return read_npy(data, options, notices)
+    if data.startswith(b"PK\x03\x04"):
+        return _read_archive(data, options, notices)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("this is an old or encrypted Excel workbook; save it as xlsx or CSV")
+    text = decode(data, options.encoding, notices)
+    if not text.strip():
+        raise InputError("the file is empty")
+    if options.delimiter or options.layout:
+        return read_delimited(text, options, notices)
+    if re.match(r"\s*NFG\s+[0-9]", text):
+        return read_nfg(text)
+    if re.match(r"\s*EFG\s+[0-9]", text):
+        raise InputError("this is an extensive-form game; export it from Gambit as NFG")
+    if looks_like_gamut(text):
+        return read_gamut(text)
+    if re.match(r"\s*(\{\s*[\"'}]|\[\s*[\[{])", text):
+        return read_json(text, options, notices)
+    if looks_like_gam(text):
+        return read_gam(text)
+    return read_delimited(text, options, notices)
+
+
+def _read_archive(data: bytes, options: ReadOptions, notices: list[str]) -> StageGame:
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        _check_bytes(sum(member.file_size for member in archive.infolist()))
+        names = archive.namelist()
+        if "xl/workbook.xml" in names:
+            return read_xlsx(data, options, notices)
+        if names and all(name.endswith(".npy") for name in names):
+            return read_npz(archive, options, notices)
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+        raise InputError(f"the archive is damaged: {error}") from None
+    raise InputError("this archive is neither an xlsx workbook nor a NumPy .npz file")
+
+
+def _check_bytes(size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"the content is larger than the limit of {MAX_FILE_BYTES:,} bytes")

@@ -1,0 +1,85 @@
+"""Our versioned JSON format. A bare payoff array, or an object with just `payoffs`, reads too."""
+
+import json
+from typing import Any
+
+from awesome_marl._errors import InputError, brief, suggest
+from awesome_marl.games._formats._options import ReadOptions
+from awesome_marl.games._formats._single_numbers import both_payoffs
+from awesome_marl.games._formats._text import parse_number, plain_signs
+from awesome_marl.games._payoffs import MAX_PLAYERS
+from awesome_marl.games._stage_game import StageGame
+
+FORMAT = "awesome-marl-game"
+VERSION = 1
+_LABELS = ("name", "player_names", "action_names")
+
+
+def read_json(text: str, options: ReadOptions, notices: list[str]) -> StageGame:
+    document = _parse(text)
+    if not isinstance(document, dict):
+        document = {"payoffs": document}
+    if document.get("format", FORMAT) != FORMAT:
+        raise InputError(f"the format is {brief(document['format'])}, not {FORMAT!r}")
+    if document.get("version", VERSION) != VERSION:
+        raise InputError(
+            f"the format version is {brief(document['version'])}, and this release reads "
+            f"{VERSION}; upgrade awesome-marl"
+        )
+    known = ("format", "version", "payoffs", *_LABELS)
+    if "payoffs" not in document:
+        raise InputError(f"there is no 'payoffs' key among {brief(list(document))}")
+    for key in sorted(document.keys() - known):
+        notices.append(f"ignored the key {brief(key)}. {suggest(key, known)}")
+    payoffs = _numbers(document["payoffs"], ())
+    if _is_matrix(payoffs):
+        payoffs = both_payoffs(StageGame([payoffs] * 2).payoffs[0], options, notices)
+    labels = {key: document[key] for key in _LABELS if document.get(key) is not None}
+    return StageGame(payoffs, **labels)
+
+
+def _parse(text: str) -> Any:
+    try:
+        try:
+            return json.loads(text, object_pairs_hook=_unique_keys)
+        except json.JSONDecodeError:
+            return json.loads(plain_signs(text), object_pairs_hook=_unique_keys)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: invalid JSON: {error.msg}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"invalid JSON: {error}") from None
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    seen: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in seen:
+            raise InputError(f"the key {brief(key)} appears twice")
+        seen[key] = value
+    return seen
+
+
+def _numbers(item: Any, index: tuple[int, ...]) -> Any:
+    """The nested lists with strings such as "1/3" as numbers."""
+    if isinstance(item, list) and len(index) <= MAX_PLAYERS:
+        return [x if type(x) is float else _numbers(x, (*index, i)) for i, x in enumerate(item)]
+    number = parse_number(item.strip()) if isinstance(item, str) else item
+    if type(number) not in (int, float):
+        place = "".join(f"[{i}]" for i in index)
+        raise InputError(f"payoffs{place} is not a finite number: {brief(item)}")
+    return number
+
+
+def _is_matrix(payoffs: Any) -> bool:
+    """One list of numbers is a one-player game; two or more are a matrix."""
+    if not isinstance(payoffs, list) or len(payoffs) < 2:
+        return False
+    return all(isinstance(row, list) and row and not isinstance(row[0], list) for row in payoffs)
+
+
+def write_json(game: StageGame) -> str:
+    fields = {"format": FORMAT, "version": VERSION, **game._labels}
+    fields["payoffs"] = game.payoffs.tolist()
+    lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in fields.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"

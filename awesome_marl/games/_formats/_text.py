@@ -1,0 +1,76 @@
+"""Turning a file's bytes into text, and its text into numbers."""
+
+import codecs
+import math
+import re
+
+from awesome_marl._errors import InputError, brief
+from awesome_marl.games._formats._options import how_to_pass
+
+# UTF-32's little-endian mark begins with UTF-16's, so it goes first.
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+]
+_DASHES = "\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d"
+_SIGNS = str.maketrans(dict.fromkeys(_DASHES, "-") | {"\u2044": "/", "\u200b": None})
+_DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_FRACTION = re.compile(r"([+-]?[0-9]{1,1000}) ?/ ?([0-9]{1,1000})")
+
+
+def decode(data: bytes, encoding: str | None, notices: list[str]) -> str:
+    """Decode `data`, with every line ending as a newline."""
+    guessed = encoding or _detect_encoding(data)
+    try:
+        text = data.decode(guessed)
+    except LookupError:
+        raise InputError(f"unknown encoding {guessed!r}") from None
+    except UnicodeError as error:
+        if encoding or guessed != "utf-8":
+            raise InputError(f"the file is not valid {guessed}: {error}") from None
+        text = data.decode("cp1252", errors="replace")
+        notices.append(
+            "not UTF-8, so read as Windows-1252; if labels look wrong, name the code page, "
+            f"as in {how_to_pass('encoding', 'cp1251')}"
+        )
+    if "\0" in text:
+        raise InputError("the file is binary, in no format that holds a game")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _detect_encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero in every other byte.
+    head = data[:400]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
+
+
+def plain_signs(text: str) -> str:
+    """Replace typographic minus signs and fraction slashes."""
+    return text if text.isascii() else text.translate(_SIGNS)
+
+
+def parse_number(token: str) -> float | None:
+    """The finite value of a decimal or a fraction, or None for anything else."""
+    token = plain_signs(token)
+    if _DECIMAL.fullmatch(token):
+        value = float(token)
+        return value if math.isfinite(value) else None
+    if fraction := _FRACTION.fullmatch(token):
+        try:
+            return int(fraction[1]) / int(fraction[2])
+        except ArithmeticError:
+            return None
+    return None
+
+
+def not_a_number(place: str, token: str) -> InputError:
+    return InputError(f"{place}: {brief(token)} is not a finite number")

@@ -1,0 +1,70 @@
+"""Excel workbooks, through the `xlsx` extra."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from awesome_marl._checks import one_of
+from awesome_marl._errors import InputError, import_extra
+from awesome_marl.games._formats._cells import Row, tidy_rows
+from awesome_marl.games._formats._options import ReadOptions, how_to_pass
+from awesome_marl.games._formats._table import is_numeric, read_table
+from awesome_marl.games._payoffs import MAX_PAYOFFS
+from awesome_marl.games._stage_game import StageGame
+
+
+def read_xlsx(data: bytes, options: ReadOptions, notices: list[str]) -> StageGame:
+    tables = _read_sheets(data, options.sheet)
+    numeric = [
+        name for name, rows in tables.items() if any(is_numeric(c.text) for r in rows for c in r)
+    ]
+    if not numeric:
+        raise InputError("no sheet holds payoffs")
+    if len(numeric) > 1:
+        raise InputError(
+            f"the sheets {', '.join(map(repr, numeric))} all hold numbers; choose one, as in "
+            + how_to_pass("sheet", numeric[0])
+        )
+    try:
+        return read_table(tables[numeric[0]], "cell", options, notices)
+    except InputError as error:
+        raise InputError(f"sheet {numeric[0]!r}, {error}") from None
+
+
+def _read_sheets(data: bytes, only: str | None) -> dict[str, list[Row]]:
+    openpyxl = import_extra("openpyxl", "xlsx")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
+                for data_only in (True, False)
+            )
+            names = [sheet.title for sheet in values.worksheets]
+            if only is not None:
+                names = [one_of("sheet", only, names)]
+            else:
+                names = [name for name in names if values[name].sheet_state == "visible"]
+            return {name: tidy_rows(_lines(values[name], formulas[name])) for name in names}
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets its XML parsers' many errors through.
+        raise InputError(f"the workbook is damaged: {error!r}") from None
+
+
+def _lines(values: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
+    for sheet in (values, formulas):
+        sheet.reset_dimensions()  # Some programs declare a wrong size.
+    cells = 0
+    rows = zip(values.values, formulas.values, strict=True)
+    for line, (row, sources) in enumerate(rows, start=1):
+        cells += len(row) + 1
+        if cells > 4 * MAX_PAYOFFS:
+            raise InputError(f"the sheet has more payoffs than the limit of {MAX_PAYOFFS:,}")
+        for column, (value, source) in enumerate(zip(row, sources, strict=True), start=1):
+            if value is None and str(source).startswith("="):
+                raise InputError(
+                    f"sheet {values.title!r}, line {line}, column {column}: the formula has no "
+                    "stored value; open and save the workbook in a spreadsheet program"
+                )
+        yield line, ["" if value is None else str(value) for value in row]

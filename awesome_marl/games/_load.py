@@ -1,0 +1,79 @@
+"""`load_game` and `save_game`: the ways in and out for stage games."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from awesome_marl._errors import InputError, brief, suggest
+from awesome_marl._files import replacing
+from awesome_marl._specs import call_with_options, format_spec, parse_spec
+from awesome_marl.games._convert import convert
+from awesome_marl.games._formats._detect import read_game_file
+from awesome_marl.games._formats._json import write_json
+from awesome_marl.games._formats._nfg import write_nfg
+from awesome_marl.games._formats._options import ReadOptions
+from awesome_marl.games._named import CLASSIC_GAMES
+from awesome_marl.games._random import RANDOM_FAMILIES
+from awesome_marl.games._stage_game import StageGame
+
+NAMED_GAMES = {builder.__name__: builder for builder in CLASSIC_GAMES + RANDOM_FAMILIES}
+
+
+def load_game(source: Any, **options: Any) -> StageGame:
+    """Make a `StageGame` from a name, a file, an array or another library's game.
+
+    A name takes its game's options, as keywords or inline: `"public_goods(players=4)"`.
+    A file's format is recognised from its content. Where a table is ambiguous, these options
+    settle it: `single_numbers`, `decimal`, `delimiter`, `layout`, `encoding` and `sheet`.
+    """
+    if is_game_name(source):
+        name, inline = parse_spec(source)
+        options = inline | options
+        game = call_with_options(name, NAMED_GAMES[name], (), options)
+        return StageGame(game.payoffs, **game._labels | {"name": format_spec(name, options)})
+    if isinstance(source, str | os.PathLike):
+        return _load_file(source, options)
+    if options:
+        raise InputError(f"options apply to names and files, not to a {type(source).__name__}")
+    if isinstance(source, StageGame):
+        return source
+    if isinstance(source, np.ndarray | list | tuple):
+        return StageGame(source)
+    if converted := convert(source):
+        return converted
+    raise InputError(
+        f"cannot make a game from {brief(source)}; pass a name, a path, a payoff array, or a game "
+        "from Nashpy, QuantEcon, OpenSpiel or pygambit"
+    )
+
+
+def is_game_name(source: object) -> bool:
+    if not isinstance(source, str):
+        return False
+    name, bracket, _ = source.partition("(")
+    # A download such as "chicken (1).csv" starts like a name with options.
+    return name.strip() in NAMED_GAMES and not (bracket and os.path.isfile(source))  # noqa: PTH113
+
+
+def _load_file(source: str | os.PathLike[str], options: dict[str, Any]) -> StageGame:
+    path = Path(os.path.expanduser(source))  # noqa: PTH111 - Path's raises for an unknown user.
+    if not os.path.exists(path):  # noqa: PTH110 - Path's raises for an overlong name.
+        text = os.fspath(source)
+        name = text.partition("(")[0]
+        if isinstance(source, os.PathLike) or any(mark in name for mark in "./\\"):
+            raise InputError(f"no such file: {text}")
+        raise InputError(f"no game or file is named {brief(name)}. {suggest(name, NAMED_GAMES)}")
+    return read_game_file(path, call_with_options("load_game", ReadOptions, (), options))
+
+
+def save_game(game: Any, path: str | os.PathLike[str]) -> None:
+    """Write a game as Gambit `.nfg` or versioned `.json`. Both read back exactly."""
+    path = Path(path)
+    writer = {".nfg": write_nfg, ".json": write_json}.get(path.suffix.lower())
+    if writer is None:
+        raise InputError(f"cannot save {path}: the name must end in .nfg or .json")
+    text = writer(load_game(game))
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="ascii", newline="\n")

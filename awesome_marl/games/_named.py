@@ -1,0 +1,121 @@
+"""The classic games. The first line of each docstring is shown by `awesome-marl list`."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from awesome_marl._checks import real_number, whole_number
+from awesome_marl._types import Ints
+from awesome_marl.games._payoffs import MAX_PLAYERS, check_size
+from awesome_marl.games._stage_game import StageGame
+
+
+def _game(payoffs: Any, actions: Sequence[str]) -> StageGame:
+    return StageGame(payoffs, action_names=[actions] * len(payoffs))
+
+
+def _symmetric(row_payoffs: Any, actions: Sequence[str]) -> StageGame:
+    return _game([row_payoffs, np.transpose(row_payoffs)], actions)
+
+
+def _binary_choices(players: int) -> Ints:
+    """Each player's action at every joint action of a game with two actions each."""
+    counts = (2,) * whole_number("players", players, 2, MAX_PLAYERS)
+    check_size(counts)
+    return np.indices(counts)
+
+
+def matching_pennies() -> StageGame:
+    """Zero-sum: the first player wins on a match."""
+    return _game([[[1, -1], [-1, 1]], [[-1, 1], [1, -1]]], ["heads", "tails"])
+
+
+def matching_pennies_3p() -> StageGame:
+    """Each player wants to match the next, but the last wants to differ from the first."""
+    first, second, third = _binary_choices(3)
+    wins = np.array([first == second, second == third, third != first])
+    return _game(np.where(wins, 1, -1), ["heads", "tails"])
+
+
+def rock_paper_scissors() -> StageGame:
+    """Zero-sum, with a uniform equilibrium."""
+    return _symmetric([[0, -1, 1], [1, 0, -1], [-1, 1, 0]], ["rock", "paper", "scissors"])
+
+
+def shapley() -> StageGame:
+    """General-sum; fictitious play cycles around its uniform equilibrium."""
+    return _symmetric([[0, 1, 0], [0, 0, 1], [1, 0, 0]], ["a", "b", "c"])
+
+
+def prisoners_dilemma() -> StageGame:
+    """Defection dominates, though both prefer mutual cooperation."""
+    return _symmetric([[3, 0], [5, 1]], ["cooperate", "defect"])
+
+
+def stag_hunt() -> StageGame:
+    """One equilibrium pays more, the other risks less."""
+    return _symmetric([[4, 0], [3, 3]], ["stag", "hare"])
+
+
+def chicken() -> StageGame:
+    """Each player wants the other to swerve."""
+    return _symmetric([[0, -1], [1, -10]], ["swerve", "straight"])
+
+
+def battle_of_the_sexes() -> StageGame:
+    """Both want to meet, in different places."""
+    return _game([[[3, 0], [0, 2]], [[2, 0], [0, 3]]], ["opera", "football"])
+
+
+def coordination() -> StageGame:
+    """Both get 1 for choosing alike."""
+    return _symmetric([[1, 0], [0, 1]], ["left", "right"])
+
+
+def climbing() -> StageGame:
+    """Claus and Boutilier's common-payoff game, whose optimum lies between penalties."""
+    return _game([[[11, -30, 0], [-30, 7, 6], [0, 0, 5]]] * 2, ["a", "b", "c"])
+
+
+def penalty(k: float = -100) -> StageGame:
+    """Claus and Boutilier's common-payoff game with two optima; mixing them up pays k."""
+    k = real_number("k", k)
+    return _game([[[10, 0, k], [0, 2, 0], [k, 0, 10]]] * 2, ["a", "b", "c"])
+
+
+def tricky() -> StageGame:
+    """Bowling and Veloso's general-sum game with only a mixed equilibrium."""
+    return _game([[[0, 3], [1, 2]], [[3, 2], [0, 1]]], ["a", "b"])
+
+
+def public_goods(players: int = 3, multiplier: float = 1.5) -> StageGame:
+    """A contribution costs 1; the pot is multiplied and shared equally."""
+    contributes = 1 - _binary_choices(players)
+    share = real_number("multiplier", multiplier, 0) * contributes.mean(axis=0)
+    return _game(share - contributes, ["contribute", "keep"])
+
+
+def minority(players: int = 3) -> StageGame:
+    """Players on the strictly smaller side get 1."""
+    sides = _binary_choices(players)
+    on_my_side = np.where(sides == 1, sides.sum(axis=0), len(sides) - sides.sum(axis=0))
+    return _game(2 * on_my_side < len(sides), ["left", "right"])
+
+
+CLASSIC_GAMES: list[Callable[..., StageGame]] = [
+    matching_pennies,
+    matching_pennies_3p,
+    rock_paper_scissors,
+    shapley,
+    prisoners_dilemma,
+    stag_hunt,
+    chicken,
+    battle_of_the_sexes,
+    coordination,
+    climbing,
+    penalty,
+    tricky,
+    public_goods,
+    minority,
+]

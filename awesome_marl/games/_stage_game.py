@@ -1,0 +1,131 @@
+"""The stage game: a finite normal-form game."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from awesome_marl._errors import InputError, brief
+from awesome_marl._types import Floats
+from awesome_marl.games._payoffs import checked_payoffs, describe_size, frozen
+
+TIE = 1e-9
+"""Unit payoffs closer than this are equal, so that rescaling a game does not break its ties."""
+
+
+class StageGame:
+    """An immutable normal-form game.
+
+    `payoffs[i, a_1, ..., a_n]` is player i's payoff at the joint action (a_1, ..., a_n).
+    Labels are optional. Two games are equal when their payoffs and labels are.
+    """
+
+    payoffs: Floats
+    name: str
+    player_names: tuple[str, ...]
+    action_names: tuple[tuple[str, ...], ...]
+
+    def __init__(
+        self,
+        payoffs: Any,
+        *,
+        name: str = "",
+        player_names: Iterable[object] | None = None,
+        action_names: Iterable[Iterable[object]] | None = None,
+    ) -> None:
+        array = checked_payoffs(payoffs)
+        counts = array.shape[1:]
+        if player_names is None:
+            player_names = seat_names(len(counts))
+        if action_names is None:
+            action_names = map(range, counts)
+        per_player = zip(_sized("action_names", action_names, len(counts)), counts, strict=True)
+        vars(self).update(
+            payoffs=array,
+            name=str(name),
+            player_names=tuple(map(str, _sized("player_names", player_names, len(counts)))),
+            action_names=tuple(
+                tuple(map(str, _sized(f"action_names[{player}]", names, count)))
+                for player, (names, count) in enumerate(per_player)
+            ),
+        )
+
+    @property
+    def n_players(self) -> int:
+        return len(self.payoffs)
+
+    @property
+    def action_counts(self) -> tuple[int, ...]:
+        return self.payoffs.shape[1:]
+
+    def to_nashpy(self) -> Any:
+        """This game as a `nashpy.Game`."""
+        if self.n_players != 2:
+            raise InputError(f"Nashpy holds two-player games; this one has {self.n_players}")
+        import nashpy
+
+        return nashpy.Game(*self.payoffs.copy())
+
+    @cached_property
+    def _lows(self) -> Floats:
+        return frozen(self.payoffs.reshape(self.n_players, -1).min(axis=1))
+
+    @cached_property
+    def _ranges(self) -> Floats:
+        return frozen(self.payoffs.reshape(self.n_players, -1).max(axis=1) - self._lows)
+
+    @cached_property
+    def _scales(self) -> Floats:
+        """The payoff ranges, with 1 for a player who is indifferent to everything."""
+        return frozen(np.where(self._ranges > 0, self._ranges, 1.0))
+
+    @cached_property
+    def _unit(self) -> Floats:
+        """Unit payoffs: each player's payoffs mapped onto [0, 1]."""
+        return frozen(((self.payoffs.T - self._lows) / self._scales).T)
+
+    @cached_property
+    def _digest(self) -> str:
+        """Identifies the payoffs, whatever the labels. Stored results depend on it."""
+        content = describe_size(self.action_counts).encode() + self.payoffs.astype("<f8").tobytes()
+        return hashlib.sha256(content).hexdigest()
+
+    @property
+    def _labels(self) -> dict[str, Any]:
+        return {key: vars(self)[key] for key in ("name", "player_names", "action_names")}
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a StageGame is immutable; make a new one")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("a StageGame is immutable; make a new one")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, StageGame):
+            return NotImplemented
+        return self._digest == other._digest and self._labels == other._labels
+
+    def __hash__(self) -> int:
+        return hash(self._digest)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(StageGame, **self._labels), (self.payoffs,)
+
+    def __repr__(self) -> str:
+        name = f"{self.name!r}, " if self.name else ""
+        return f"<StageGame {name}{describe_size(self.action_counts)}>"
+
+
+def seat_names(n_players: int) -> list[str]:
+    return [f"player_{seat}" for seat in range(n_players)]
+
+
+def _sized(name: str, items: Iterable[Any], size: int) -> Sequence[Any]:
+    if isinstance(items, str) or not isinstance(items, Iterable):
+        raise InputError(f"{name} must be a list of {size}, not {brief(items)}")
+    listed = list(items)
+    if len(listed) != size:
+        raise InputError(f"{name} has {len(listed)} entries, but the payoffs call for {size}")
+    return listed

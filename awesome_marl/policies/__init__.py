@@ -1,0 +1,1 @@
+"""The policy protocol, AWESOME, the baselines and their names."""
