@@ -1,27 +1,18 @@
-"""Repeated normal-form games as PettingZoo envs, with AWESOME and the learners it is compared with.
+"""Repeated normal-form games as PettingZoo envs, with AWESOME and its rivals.
 
-The names in `__all__` are the whole public interface. They load on first use, which keeps
-`import awesome_marl` and the command line quick.
+`__init__.pyi` lists the whole public interface. Its names load on first use, which keeps this
+import and the command line quick.
 """
 
-import importlib
-from typing import TYPE_CHECKING, Any
-
-import gymnasium
-import pettingzoo
+import gymnasium as _gymnasium
+import lazy_loader as _lazy_loader
+import pettingzoo as _pettingzoo
 
 __version__ = "0.1.0"
+__getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
 
-_HOMES = {
-    "_errors": ["InputError", "SolverError", "UnsupportedGameError"],
-    "games._stage_game": ["StageGame"],
-    "games._load": ["load_game", "save_game"],
-    "equilibria._measures": ["nash_conv"],
-    "equilibria._nash": ["nash_equilibrium"],
-    "equilibria._welfare": ["welfare_equilibrium"],
-}
-_HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOME_OF: raise AttributeError(name)
-    return getattr(importlib.import_module(f"{__name__}.{_HOME_OF[name]}"), name)
+_gymnasium.register("awesome_marl/RepeatedGame-v0", "awesome_marl.envs._gymnasium:SingleSeatEnv")
+_pettingzoo.register("aec", "awesome_marl/repeated_game-v0", "awesome_marl.repeated_game_v0:env")
+_pettingzoo.register(
+    "parallel", "awesome_marl/repeated_game-v0", "awesome_marl.repeated_game_v0:parallel_env"
+)

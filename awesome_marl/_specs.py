@@ -1,7 +1,6 @@
 """Names with options, such as `q_learning(epsilon=0.05)`. They are parsed, never evaluated."""
 
 import ast
-import functools
 import inspect
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
@@ -53,14 +52,11 @@ def _literal(node: ast.expr) -> Any:
     return ast.literal_eval(node)
 
 
-signature_of = functools.lru_cache(maxsize=256)(inspect.signature)
-
-
 def call_with_options(
     name: str, function: Callable[..., T], arguments: tuple[Any, ...], options: Mapping[str, Any]
 ) -> T:
     """Call `function`, turning an unknown or missing option into a clear error."""
-    signature = signature_of(function)
+    signature = inspect.signature(function)
     try:
         signature.bind(*arguments, **options)
     except TypeError as error:

@@ -21,6 +21,6 @@ def both_payoffs(matrix: Floats, options: ReadOptions, notices: list[str]) -> Fl
     if options.single_numbers is None:
         notices.append(
             f"a {size} grid of single numbers, read as a zero-sum game; otherwise pass "
-            f"{how_to_pass('single_numbers', 'common')} or \"symmetric\""
+            f'{how_to_pass("single_numbers", "common")} or "symmetric"'
         )
     return np.array([matrix, -matrix])

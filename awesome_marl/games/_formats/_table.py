@@ -99,7 +99,9 @@ def _read_joint_rows(body: list[Row], delimiter: str, options: ReadOptions) -> S
     def joint_row(row: Row) -> JointRow:
         values = [payoffs_in(cell.text, decimal_comma) for cell in row[n_players:]]
         for cell, is_sound in zip(
-            row, [cell.text for cell in row[:n_players]] + [len(v) == 1 for v in values], strict=True
+            row,
+            [cell.text for cell in row[:n_players]] + [len(v) == 1 for v in values],
+            strict=True,
         ):
             if not is_sound:
                 raise cell.error("is not one finite number, written like the others")

@@ -1,0 +1,116 @@
+"""Curves of a match, recorded at a bounded number of checkpoints."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from awesome_marl._types import Floats, Ints
+from awesome_marl.equilibria._measures import deviation_gains, expected_payoffs, unit_gains
+from awesome_marl.games._stage_game import StageGame
+from awesome_marl.policies._base import CompiledPolicy
+from awesome_marl.policies._epochs import EpochPolicy
+from awesome_marl.policies._protocol import strategy_of
+
+_BATCH_CELLS = 500_000
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """A row for each checkpoint, and a column for each seat. What cannot be known is NaN."""
+
+    rounds: Ints
+    """The rounds played at each checkpoint."""
+    mean_rewards: Floats
+    """The mean reward over the rounds so far."""
+    regrets: Floats
+    """What the best single action would have earned so far, less what was earned."""
+    gains: Floats
+    """What a best response to the others' current strategies would add to the expected reward."""
+    strategies: tuple[Floats, ...]
+    """For each seat, its strategy at each checkpoint."""
+    adapting: Floats
+    """For an AWESOME seat, 1 in the adapting phase and 0 in the equilibrium phase."""
+    restarts: Floats
+
+    @property
+    def nash_conv(self) -> Floats:
+        """The NashConv of the current strategies."""
+        return self.gains.sum(axis=1)
+
+
+@functools.lru_cache(maxsize=16)
+def checkpoint_rounds(rounds: int, count: int) -> tuple[int, ...]:
+    """About `count` rounds, half of them evenly spaced and half evenly in the logarithm.
+
+    The start of the last tenth is always among them.
+    """
+    steps = -(-count // 2)
+    even = [rounds * step // steps for step in range(1, steps + 1)]
+    logarithmic = [int(rounds ** (step / (count // 2))) for step in range(count // 2)]
+    return tuple(sorted({*even, *logarithmic, last_tenth_start(rounds)} - {0}))
+
+
+def last_tenth_start(rounds: int) -> int:
+    return rounds * 9 // 10
+
+
+class Recorder:
+    """Collects checkpoints, and measures them in batches, which is far quicker than singly."""
+
+    def __init__(self, game: StageGame, policies: Sequence[Any], rounds: Sequence[int]) -> None:
+        self._game, self._policies = game, policies
+        self._rounds = np.array(rounds)
+        self._strategies = tuple(np.full((len(rounds), n), np.nan) for n in game.action_counts)
+        self._rewards, self._regrets, self._gains, self._adapting, self._restarts = np.full(
+            (5, len(rounds), game.n_players), np.nan
+        )
+        batch = int(np.clip(_BATCH_CELLS // game.payoffs[0].size, 1, len(rounds)))
+        self._counts = np.empty((batch, game.payoffs[0].size))
+        self._recorded = self._measured = 0
+
+    def record(self, counts: Ints) -> None:
+        row = self._recorded
+        self._counts[row - self._measured] = counts
+        for seat, policy in enumerate(self._policies):
+            curve = self._strategies[seat]
+            if (
+                isinstance(policy, CompiledPolicy)
+                and type(policy).strategy is CompiledPolicy.strategy
+            ):
+                curve[row] = policy._strategy
+            elif (strategy := strategy_of(policy, curve.shape[1])) is not None:
+                curve[row] = strategy
+            if isinstance(policy, EpochPolicy):
+                self._adapting[row, seat] = policy.phase == "adapting"
+                self._restarts[row, seat] = policy.restarts
+        self._recorded += 1
+        if self._recorded - self._measured == len(self._counts) or self._recorded == len(
+            self._rounds
+        ):
+            self._measure(slice(self._measured, self._recorded))
+            self._measured = self._recorded
+
+    def _measure(self, rows: slice) -> None:
+        game = self._game
+        counts = self._counts[: rows.stop - rows.start]
+        shares = (counts / self._rounds[rows, None]).reshape(-1, *game.action_counts)
+        self._rewards[rows] = expected_payoffs(game.payoffs, shares)
+        with np.errstate(over="ignore"):
+            unit_regrets = deviation_gains(game._unit, counts.reshape(shares.shape))
+            self._regrets[rows] = unit_regrets * game._ranges
+        profile = [curve[rows] for curve in self._strategies]
+        self._gains[rows] = unit_gains(game, profile) * game._ranges
+
+    def curves(self) -> Curves:
+        return Curves(
+            rounds=self._rounds,
+            mean_rewards=self._rewards,
+            regrets=self._regrets,
+            gains=self._gains,
+            strategies=self._strategies,
+            adapting=self._adapting,
+            restarts=self._restarts,
+        )

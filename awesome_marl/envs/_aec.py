@@ -1,0 +1,33 @@
+"""The env in PettingZoo's agent-by-agent (AEC) form."""
+
+from typing import Any
+
+from pettingzoo.utils.conversions import parallel_to_aec_wrapper
+
+from awesome_marl._errors import InputError
+from awesome_marl.envs._repeated_game import checked_action, parallel_env
+
+
+class RepeatedGameAEC(parallel_to_aec_wrapper):
+    """Refuses a bad action at its own turn, where PettingZoo's conversion would store it."""
+
+    def step(self, action: Any) -> None:
+        if not getattr(self, "agents", None):
+            raise RuntimeError("the episode is over or has not begun; call reset() first")
+        agent = self.agent_selection
+        if not self.truncations[agent]:
+            checked_action(self, agent, action)
+        elif action is not None:
+            raise InputError(f"the episode is over for {agent}; its last step takes None")
+        super().step(action)
+
+
+def env(
+    game: Any = "rock_paper_scissors",
+    max_cycles: int | None = 100,
+    *,
+    memory: int = 1,
+    render_mode: str | None = None,
+) -> RepeatedGameAEC:
+    """The AEC form of `parallel_env`. No agent sees a round's actions until all have moved."""
+    return RepeatedGameAEC(parallel_env(game, max_cycles, memory=memory, render_mode=render_mode))

@@ -1,0 +1,62 @@
+"""Making somebody else's parallel env emit the observations that our policies read."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+from pettingzoo.utils.wrappers import BaseParallelWrapper
+
+from awesome_marl._errors import InputError
+from awesome_marl.envs._recover import action_counts_of, game_from_env
+from awesome_marl.envs._repeated_game import Infos, Step, checked_actions, observation_box
+from awesome_marl.games._load import load_game
+from awesome_marl.games._observations import layout_of
+
+
+class JointActionWrapper(BaseParallelWrapper):
+    """Replaces each observation with the last `memory` joint actions, and numbers actions from 0.
+
+    `self.game` is `game`, or else `game_from_env(env)`. Seats follow `env.possible_agents`.
+    """
+
+    def __init__(self, env: Any, game: Any = None, *, memory: int = 1) -> None:
+        super().__init__(env)
+        counts = action_counts_of(env)
+        self.game = game_from_env(env) if game is None else load_game(game)
+        if self.game.action_counts != counts:
+            raise InputError(f"the env has {counts} actions, the game {self.game.action_counts}")
+        self._layout = layout_of(counts)
+        self._observation = self._initial = self._layout.initial(memory)
+        self.memory = int(memory)
+        agents = env.possible_agents
+        self._starts = {agent: int(env.action_space(agent).start) for agent in agents}
+        self.observation_spaces = {agent: observation_box(self._initial) for agent in agents}
+        self.action_spaces: dict[str, Any] = {
+            agent: spaces.Discrete(count) for agent, count in zip(agents, counts, strict=True)
+        }
+
+    def observation_space(self, agent: str) -> spaces.Box:
+        return self.observation_spaces[agent]
+
+    def action_space(self, agent: str) -> Any:
+        return self.action_spaces[agent]
+
+    def reset(
+        self, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[dict[str, Any], Infos]:
+        observations, infos = self.env.reset(seed=seed, options=options)
+        self._observation = self._initial
+        return {agent: self._initial.copy() for agent in observations}, infos
+
+    def step(self, actions: Mapping[str, Any]) -> Step:
+        chosen = dict(zip(self.agents, checked_actions(self, actions), strict=True))
+        if len(chosen) < len(self._starts):
+            raise InputError(f"only {self.agents} are live, so there is no joint action")
+        observations, rewards, terminations, truncations, infos = self.env.step(
+            {agent: start + chosen[agent] for agent, start in self._starts.items()}
+        )
+        latest = self._layout.encode([chosen[agent] for agent in self._starts])
+        self._observation = np.concatenate((latest, self._observation[: -len(latest)]))
+        observations = {agent: self._observation.copy() for agent in observations}
+        return observations, rewards, terminations, truncations, infos

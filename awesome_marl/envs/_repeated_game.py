@@ -1,0 +1,179 @@
+"""A stage game, repeated, as a PettingZoo parallel env."""
+
+import operator
+import warnings
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+from gymnasium import spaces
+from pettingzoo import ParallelEnv
+
+from awesome_marl._checks import one_of, whole_number
+from awesome_marl._errors import InputError, brief
+from awesome_marl._types import Observation
+from awesome_marl.games._load import load_game
+from awesome_marl.games._observations import layout_of
+from awesome_marl.games._stage_game import seat_names
+
+Infos = dict[str, dict[str, Any]]
+Step = tuple[dict[str, Any], dict[str, float], dict[str, bool], dict[str, bool], Infos]
+
+
+class RepeatedGameEnv(ParallelEnv):
+    """Every agent observes the last `memory` joint actions. Episodes end only by truncation."""
+
+    metadata: ClassVar[dict[str, Any]] = {
+        "name": "repeated_game_v0",
+        "render_modes": ["human", "ansi"],
+        "render_fps": 2,
+        "is_parallelizable": True,
+    }
+
+    def __init__(
+        self, game: Any, max_cycles: int | None, memory: int, render_mode: str | None
+    ) -> None:
+        self.game = load_game(game)
+        self.max_cycles = max_cycles
+        if max_cycles is not None:
+            self.max_cycles = whole_number("max_cycles", max_cycles, 1)
+        self.render_mode = render_mode
+        if render_mode is not None:
+            one_of("render_mode", render_mode, self.metadata["render_modes"])
+        self._layout = layout_of(self.game.action_counts)
+        self._initial = self._layout.initial(memory)
+        self.memory = int(memory)
+
+        self.possible_agents = seat_names(self.game.n_players)
+        self.agents: list[str] = []
+        self.state_space = observation_box(self._initial)
+        self.observation_spaces = {a: observation_box(self._initial) for a in self.possible_agents}
+        self.action_spaces: dict[str, Any] = {
+            agent: spaces.Discrete(count)
+            for agent, count in zip(self.possible_agents, self.game.action_counts, strict=True)
+        }
+        self._nobody = dict.fromkeys(self.possible_agents, False)
+        self._outcomes: dict[tuple[int, ...], tuple[Observation, dict[str, float]]] = {}
+        self._begin_episode()
+
+    def observation_space(self, agent: str) -> spaces.Box:
+        return self.observation_spaces[agent]
+
+    def action_space(self, agent: str) -> Any:
+        return self.action_spaces[agent]
+
+    def reset(
+        self, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[dict[str, Observation], Infos]:
+        """Start an episode. The env has no randomness, so the seed changes nothing."""
+        self._begin_episode()
+        self.agents = self.possible_agents[:]
+        return {a: self._initial.copy() for a in self.agents}, {a: {} for a in self.agents}
+
+    def _begin_episode(self) -> None:
+        self._round = 0
+        self._joint: tuple[int, ...] = ()
+        self._observation = self._initial
+
+    def step(self, actions: Mapping[str, Any]) -> Step:
+        agents = self.agents
+        try:
+            joint = tuple(map(operator.index, map(actions.__getitem__, agents)))
+            observation, rewards = self._outcomes[joint]
+            known = len(actions) == len(joint)
+        except (KeyError, TypeError, AttributeError, IndexError):
+            known = False
+        if not known:
+            joint = checked_actions(self, actions)
+            observation, rewards = self._outcome(joint)
+
+        if self.memory > 1:
+            observation = np.concatenate((observation, self._observation[: -len(observation)]))
+        self._observation, self._joint = observation, joint
+        self._round += 1
+        # Everything returned is fresh, since frameworks write into it.
+        observations, infos = {}, {}  # type: ignore[var-annotated]
+        for agent in agents:
+            observations[agent] = observation.copy()
+            infos[agent] = {}
+        truncations = self._nobody.copy()
+        if self.max_cycles is not None and self._round >= self.max_cycles:
+            truncations = dict.fromkeys(agents, True)
+            self.agents = []
+        if self.render_mode == "human":
+            self.render()
+        return observations, rewards.copy(), self._nobody.copy(), truncations, infos
+
+    def _outcome(self, joint: tuple[int, ...]) -> tuple[Observation, dict[str, float]]:
+        rewards = dict(
+            zip(self.possible_agents, self.game.payoffs[:, *joint].tolist(), strict=True)
+        )
+        outcome = self._layout.encode(joint), rewards
+        if len(self._outcomes) < self._layout.cache_size:
+            self._outcomes[joint] = outcome
+        return outcome
+
+    def state(self) -> Observation:
+        return self._observation.copy()
+
+    def render(self) -> str | None:
+        if self.render_mode is None:
+            warnings.warn("render() needs an env made with a render_mode", stacklevel=2)
+            return None
+        game = self.game
+        moves = (
+            f"{game.player_names[player]} plays {game.action_names[player][action]} "
+            f"({game.payoffs[player][self._joint]:+g})"
+            for player, action in enumerate(self._joint)
+        )
+        text = f"Round {self._round}: {', '.join(moves) or 'no move yet'}"
+        if self.render_mode == "ansi":
+            return text
+        print(text)
+        return None
+
+
+def parallel_env(
+    game: Any = "rock_paper_scissors",
+    max_cycles: int | None = 100,
+    *,
+    memory: int = 1,
+    render_mode: str | None = None,
+) -> RepeatedGameEnv:
+    """`game` repeated for `max_cycles` rounds an episode, or without end for None.
+
+    The agents are player_0, player_1, and so on. Each observes the last `memory` joint actions.
+    """
+    return RepeatedGameEnv(game, max_cycles, memory, render_mode)
+
+
+def observation_box(observation: Observation) -> spaces.Box:
+    return spaces.Box(0.0, 1.0, observation.shape, np.float32)
+
+
+def checked_actions(env: Any, actions: Any) -> tuple[int, ...]:
+    """One legal action for each of the env's live agents, in their order."""
+    if not env.agents:
+        raise RuntimeError("the episode is over or has not begun; call reset() first")
+    if not isinstance(actions, Mapping):
+        raise InputError(f"actions must be a dict from agent to action, not {brief(actions)}")
+    for agent in actions:
+        if agent not in env.agents:
+            raise InputError(f"got an action for {brief(agent)}, but the agents are {env.agents}")
+    for agent in env.agents:
+        if agent not in actions:
+            raise InputError(f"the action of {agent} is missing")
+    return tuple(checked_action(env, agent, actions[agent]) for agent in env.agents)
+
+
+def checked_action(env: Any, agent: str, action: Any) -> int:
+    space = env.action_space(agent)
+    first, last = int(space.start), int(space.start + space.n - 1)
+    try:
+        if first <= (index := operator.index(action)) <= last:
+            return index
+    except TypeError:
+        pass
+    raise InputError(
+        f"illegal action {brief(action)} for {agent}: it must be an integer from {first} to {last}"
+    )

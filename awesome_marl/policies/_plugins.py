@@ -1,0 +1,61 @@
+"""Users' policies in files of their own: `path/to/file.py:ClassName(option=value)`."""
+
+import functools
+import hashlib
+import re
+import sys
+import types
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from awesome_marl._errors import InputError, brief, suggest
+from awesome_marl._specs import parse_spec
+
+_PLUGIN = re.compile(r"(.+?\.py):(\w+\s*(?:\(.*)?)", re.DOTALL)
+
+
+class Plugin(NamedTuple):
+    """It carries its source, so that it also runs on a machine without the file."""
+
+    path: Path
+    source: bytes
+    name: str
+    options: dict[str, Any]
+
+    def load(self) -> Callable[..., Any]:
+        names = vars(_run(self.path, self.source))
+        if not callable(names.get(self.name)):
+            classes = [name for name, value in names.items() if isinstance(value, type)]
+            hint = suggest(self.name, classes)
+            raise InputError(f"{self.path} defines no class {self.name!r}. {hint}")
+        return names[self.name]
+
+
+def read_plugin(spec: str) -> Plugin | None:
+    """The plug-in that `spec` names, or None if it names no file."""
+    spec = spec.strip()
+    if spec.endswith(".py"):
+        raise InputError(f"name the class too, as in {spec}:MyLearner")
+    match = _PLUGIN.fullmatch(spec)
+    if not match or re.match(r"\w+\s*\(\s*\w+\s*=", spec):  # The latter is a name with options.
+        return None
+    path = Path(match[1]).expanduser().absolute()
+    try:
+        return Plugin(path, path.read_bytes(), *parse_spec(match[2]))
+    except OSError as error:
+        raise InputError(f"cannot read the policy {brief(spec)}: {error.strerror}") from None
+
+
+@functools.cache
+def _run(path: Path, source: bytes) -> types.ModuleType:
+    module = types.ModuleType(f"awesome_marl_plugin_{hashlib.sha256(source).hexdigest()[:16]}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module  # Dataclasses and pickle look classes up there.
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))  # Like a script, it may import its neighbours.
+    try:
+        exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{path} failed to load: {type(error).__name__}: {error}") from error
+    return module
