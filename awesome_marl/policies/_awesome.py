@@ -53,7 +53,7 @@ class Awesome(EpochPolicy):
         seed: int | None = None,
         *,
         equilibrium: Any = None,
-        schedule: Schedule | str = "geometric",
+        schedule: Schedule | str = "polynomial",
     ) -> None:
         super().__init__(game, player, seed, equilibrium)  # 1-2
         self._schedule = schedule if callable(schedule) else make_schedule(schedule, self.game)

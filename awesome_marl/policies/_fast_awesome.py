@@ -29,7 +29,7 @@ from awesome_marl.policies._joint import values_against
 
 EPOCH_SHARE = 20
 """An epoch lasts 1 + age // EPOCH_SHARE rounds, where age counts the phase's rounds so far."""
-MARGIN = 0.1
+MARGIN = 0.02
 _RESTING, _EQUILIBRIUM, _ADAPTING = range(3)
 _SLOTS = 12
 """Slot 0 holds a segment's start; slot k + 1 the last boundary numbered an odd multiple of 2^k.
@@ -119,7 +119,7 @@ def _form_belief(me: State, player: int) -> float:
     for action in range(size):
         if contradicted:
             carried[action] = 0
-        belief[action] = counts[action] + carried[action] + 0.5
+        belief[action] = counts[action] + carried[action] + 1
     return total(counts) + total(carried)
 
 

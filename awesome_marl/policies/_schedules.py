@@ -49,7 +49,7 @@ def _geometric(total_actions: int, start: float = 0.5, ratio: float = 0.5) -> _F
     return _Family(total_actions, _start(start), ratio=real_number("ratio", ratio, 0, 1, "()"))
 
 
-def _polynomial(total_actions: int, start: float = 0.5, power: float = 2.0) -> _Family:
+def _polynomial(total_actions: int, start: float = 0.5, power: float = 2.5) -> _Family:
     return _Family(total_actions, _start(start), power=real_number("power", power, 0, 20, "(]"))
 
 

@@ -1,0 +1,136 @@
+"""Experiments on AWESOME's guarantees, shared by the tests and the benchmarks."""
+
+import itertools
+
+import numpy as np
+from hard_games import hard_game, largest_gain
+
+import awesome_marl as am
+
+RPS = am.load_game("rock_paper_scissors")
+
+
+def values_against(game, player, profile):
+    """Each of the player's actions' payoff against the others' strategies."""
+    values = game.payoffs[player]
+    for other in reversed(range(game.n_players)):
+        if other != player:
+            values = np.tensordot(values, profile[other], axes=([other], [0]))
+    return values
+
+
+def stationary_problem(shape, seed):
+    """A uniform random game and opponents, against whom seat 0's two best replies differ by 0.02
+    to 0.1. Returns the game, the opponents' specs and each action's expected loss."""
+    rng = np.random.default_rng([seed, *shape])
+    while True:
+        payoffs = rng.random((len(shape), *shape))
+        profile = [rng.dirichlet(np.ones(count)) for count in shape]
+        game = am.StageGame(payoffs)
+        values = values_against(game, 0, profile)
+        losses = values.max() - values
+        if 0.02 <= np.sort(losses)[1] <= 0.1:
+            return game, [f"stationary(strategy={s.tolist()})" for s in profile[1:]], losses
+
+
+def expected_regret(result, losses):
+    return result.joint_counts.reshape(len(losses), -1).sum(axis=1) @ losses
+
+
+def regrets_against_stationary(policy, shape, seeds, rounds=10_000):
+    """The compiled route gives every learner the same opponent draws."""
+    regrets = []
+    for seed in seeds:
+        game, opponents, losses = stationary_problem(shape, seed)
+        result = am.play(game, [policy, *opponents], rounds, seed, checkpoints=1, route="compiled")
+        regrets.append(expected_regret(result, losses))
+    return np.array(regrets)
+
+
+def regret_after_a_change(policy, seed):
+    """Regret over 5,000 rounds after the opponent turns from rock to scissors."""
+    learner = am.make_policy(policy, RPS, 0, seed)
+    change = int(np.random.default_rng(seed).integers(3000, 5001))
+    before, after = "stationary(strategy=[.6, .2, .2])", "stationary(strategy=[.2, .2, .6])"
+    am.play(RPS, [learner, before], change, 2 * seed, checkpoints=1)
+    result = am.play(RPS, [learner, after], 5000, 2 * seed + 1, checkpoints=1)
+    return expected_regret(result, np.array([0.0, 0.8, 0.4]))
+
+
+class Counter:
+    """Best-responds to its victim's current strategy in rock-paper-scissors."""
+
+    def __init__(self, victim):
+        self.victim = victim
+
+    def act(self, observation):
+        return int(np.argmax((self.victim.strategy @ RPS.payoffs[1]).round(9)))
+
+    def observe(self, observation, reward):
+        pass
+
+
+def reward_against_a_counter(policy, seed, rounds=100_000):
+    victim = am.make_policy(policy, RPS, 0, seed)
+    return am.play(RPS, [victim, Counter(victim)], rounds, checkpoints=1).mean_rewards[0]
+
+
+def self_play_games(seed):
+    """Games of 2 to 6 players: named ones, and random ones with ties or only mixed equilibria."""
+    names = ["shapley", "matching_pennies", "matching_pennies_3p", "tricky", "rock_paper_scissors"]
+    yield from map(am.load_game, [*names, "battle_of_the_sexes", "minority(players=5)"])
+    shapes = [(3, 3), (2, 4), (2, 3, 2), (2, 2, 2, 2), (2,) * 5, (2,) * 6]
+    for shape, kind in itertools.product(shapes, ["generic", "ties"]):
+        yield am.StageGame(hard_game(shape, kind, "plain", seed))
+
+
+def observation_of(game, joint_action):
+    """Built here from the documented layout, and not by the code under test."""
+    slots = [
+        np.eye(count + 1)[a] for count, a in zip(game.action_counts, joint_action, strict=True)
+    ]
+    return np.concatenate(slots).astype(np.float32)
+
+
+def force_rejection(game, agents):
+    """Show the agents an unlucky streak, until they reject the equilibrium hypothesis.
+
+    Returns False where the equilibrium is pure, and no luck can be bad.
+    """
+    equilibrium = agents[0].equilibrium
+    rarest = [np.where(strategy > 0, strategy, 2).argmin() for strategy in equilibrium]
+    if all(strategy.max() == 1 for strategy in equilibrium):
+        return False
+    streak = observation_of(game, rarest)
+    while agents[0].phase == "equilibrium":
+        for agent in agents:
+            agent.observe(streak, 0.0)
+    return True
+
+
+def ends_at_equilibrium(result):
+    return largest_gain(result.game.payoffs, result.final_strategies) <= 1e-8
+
+
+def in_step(result):
+    curves = result.curves
+    same = [(curve == curve[:, :1]).all() for curve in (curves.adapting, curves.restarts)]
+    return all(same) and len({policy.epoch for policy in result.policies}) == 1
+
+
+def false_rejection_rates(game, alpha, seeds, rounds):
+    """How often self-play leaves the equilibrium, and how often a stationary opponent is judged
+    to have moved."""
+    spec, others = f"fast_awesome(alpha={alpha})", game.n_players - 1
+    left = moved = 0
+    for seed in seeds:
+        result = am.play(
+            game, [spec] * game.n_players, rounds, seed, checkpoints=1, route="compiled"
+        )
+        left += bool(result.policies[0].events)
+        lineup = [spec] + ["stationary"] * others
+        events = (
+            am.play(game, lineup, rounds, seed, checkpoints=1, route="compiled").policies[0].events
+        )
+        moved += any(event.kind == "moved" and event.detail != 0 for event in events)
+    return left / len(seeds), moved / len(seeds)
