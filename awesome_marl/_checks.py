@@ -28,7 +28,7 @@ def real_number(
     name: str, value: object, low: float = -math.inf, high: float = math.inf, ends: str = "[]"
 ) -> float:
     """A finite number in an interval whose open ends are marked in `ends`, such as "(]"."""
-    if isinstance(value, numbers.Real) and not isinstance(value, bool) and abs(value) < 1e308:
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and _is_finite(value):
         number = float(value)
         above = number >= low if ends[0] == "[" else number > low
         below = number <= high if ends[1] == "]" else number < high
@@ -36,6 +36,13 @@ def real_number(
             return number
     interval = f" in {ends[0]}{low:g}, {high:g}{ends[1]}" if low > -math.inf else ""
     raise InputError(f"{name} must be a finite number{interval}, not {brief(value)}")
+
+
+def _is_finite(value: numbers.Real) -> bool:
+    try:
+        return math.isfinite(value)
+    except OverflowError:
+        return False
 
 
 def one_of(name: str, value: object, choices: Collection[str]) -> str:

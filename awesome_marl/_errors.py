@@ -2,7 +2,9 @@
 
 import difflib
 import importlib
+import traceback
 from collections.abc import Iterable
+from pathlib import Path
 from types import ModuleType
 
 
@@ -31,6 +33,18 @@ def brief(value: object) -> str:
     """A repr that is short enough for a message."""
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def describe_failure(error: BaseException) -> str:
+    """An error in one line, with the place in a user's code that raised it."""
+    if isinstance(error, InputError | SolverError):
+        return str(error)
+    package = Path(__file__).parent
+    frames = traceback.extract_tb(error.__traceback__)
+    outside = [frame for frame in frames if not Path(frame.filename).is_relative_to(package)]
+    own = [frame for frame in outside if "site-packages" not in frame.filename] or outside
+    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+    return f"{type(error).__name__}: {error}{place}"
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

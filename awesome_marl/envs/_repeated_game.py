@@ -56,7 +56,7 @@ class RepeatedGameEnv(ParallelEnv):
         self._outcomes: dict[tuple[int, ...], tuple[Observation, dict[str, float]]] = {}
         self._begin_episode()
 
-    def observation_space(self, agent: str) -> spaces.Box:
+    def observation_space(self, agent: str) -> Any:
         return self.observation_spaces[agent]
 
     def action_space(self, agent: str) -> Any:
@@ -106,7 +106,11 @@ class RepeatedGameEnv(ParallelEnv):
 
     def _outcome(self, joint: tuple[int, ...]) -> tuple[Observation, dict[str, float]]:
         rewards = dict(
-            zip(self.possible_agents, self.game.payoffs[:, *joint].tolist(), strict=True)
+            zip(
+                self.possible_agents,
+                [float(table[joint]) for table in self.game.payoffs],
+                strict=True,
+            )
         )
         outcome = self._layout.encode(joint), rewards
         if len(self._outcomes) < self._layout.cache_size:
@@ -147,7 +151,7 @@ def parallel_env(
     return RepeatedGameEnv(game, max_cycles, memory, render_mode)
 
 
-def observation_box(observation: Observation) -> spaces.Box:
+def observation_box(observation: Observation) -> Any:
     return spaces.Box(0.0, 1.0, observation.shape, np.float32)
 
 

@@ -77,7 +77,7 @@ class SeatedWrapper(BaseParallelWrapper):
         return int(self._rng.integers(2**62))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        self.__dict__.update(state)
         # Vectorisers clone an env by pickling it, and the clones must not play in lockstep.
         self._rng = np.random.default_rng()
         for policy in self.policies.values():

@@ -21,7 +21,7 @@ class ObservationLayout:
     def __init__(self, action_counts: Sequence[int]) -> None:
         self.action_counts = tuple(action_counts)
         self._no_move = np.array(action_counts, dtype=np.int64)
-        self._starts = np.cumsum(self._no_move + 1) - self._no_move - 1
+        self._starts: Ints = np.cumsum(self._no_move + 1) - self._no_move - 1
         self.width = sum(action_counts) + len(action_counts)
         self.cache_size = _CACHED_BYTES // (4 * self.width + 500)
         """How many entries a cache keyed by joint action should hold at most."""
@@ -37,7 +37,7 @@ class ObservationLayout:
 
     def encode(self, actions: Sequence[int]) -> Observation:
         block = np.zeros(self.width, dtype=np.float32)
-        block[self._starts + actions] = 1
+        block[self._starts + np.asarray(actions, dtype=np.int64)] = 1
         return block
 
     def decode(self, observation: Observation, age: int = 0) -> Ints | None:

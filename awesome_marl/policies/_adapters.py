@@ -162,11 +162,12 @@ class _OpenSpiel(SeatedPolicy):
             step_type=environment.StepType.FIRST if first else environment.StepType.MID,
         )
         # The agents draw from NumPy's global generator: lend them ours for the call.
-        shared = np.random.get_bit_generator()
-        np.random.set_bit_generator(self._rng.bit_generator)
+        legacy: Any = np.random
+        shared = legacy.get_bit_generator()
+        legacy.set_bit_generator(self._rng.bit_generator)
         try:
             output = self.agent.step(time_step, is_evaluation=not self._learn)
         finally:
-            np.random.set_bit_generator(shared)
+            legacy.set_bit_generator(shared)
         self._action = int(output.action)
         self.strategy = np.array(output.probs, dtype=np.float64)

@@ -58,13 +58,20 @@ class SeatedPolicy:
         return np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=key))
 
     def _checked_strategy(self, strategy: Any, name: str = "strategy") -> Floats:
+        if isinstance(strategy, list | tuple) or getattr(strategy, "ndim", None):
+            self._require(
+                len(strategy) == self._n_actions,
+                f"{name} to have {self._n_actions} probabilities, one for each of its actions",
+            )
         return distribution(name, strategy, self._n_actions)
 
     def _random_strategy(self) -> Floats:
         return self._generator(stream=1).dirichlet(np.ones(self._n_actions))
 
     def _checked_action(self, name: str, action: Any) -> int:
-        return whole_number(name, action, 0, self._n_actions - 1)
+        action = whole_number(name, action)
+        self._require(action < self._n_actions, f"{name} to be an action below {self._n_actions}")
+        return action
 
     def _require(self, condition: bool, what: str) -> None:
         if not condition:

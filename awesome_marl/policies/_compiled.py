@@ -49,7 +49,7 @@ def inlined(function: F) -> F:
 
 def make_record(fields: Mapping[str, Any]) -> Any:
     """A record of numbers, named tuples of floats and float arrays, which must outlive it."""
-    kinds = tuple((name, type(value)) for name, value in fields.items())
+    kinds: Any = tuple((name, type(value)) for name, value in fields.items())
     values = tuple(
         (value.ctypes.data, (*value.shape, 0, 0)[:3]) if isinstance(value, np.ndarray) else value
         for value in fields.values()

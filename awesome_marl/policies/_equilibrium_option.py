@@ -3,7 +3,7 @@
 from typing import Any
 
 from awesome_marl._checks import one_of
-from awesome_marl._errors import InputError
+from awesome_marl._errors import InputError, UnsupportedGameError
 from awesome_marl._types import Floats
 from awesome_marl.equilibria._measures import TOLERANCE, checked_profile, unit_gains
 from awesome_marl.equilibria._nash import nash_equilibrium
@@ -18,10 +18,13 @@ def chosen_equilibrium(game: StageGame, equilibrium: Any) -> tuple[Floats, ...]:
     if isinstance(equilibrium, str):
         one_of("equilibrium", equilibrium, ["welfare"])
         return welfare_equilibrium(game).profile
-    profile = checked_profile("equilibrium", equilibrium, game)
+    try:
+        profile = checked_profile("equilibrium", equilibrium, game)
+    except InputError as error:  # It may suit another game of a tournament.
+        raise UnsupportedGameError(str(error)) from None
     gains = unit_gains(game, profile)
     if gains.max() > TOLERANCE:
-        raise InputError(
+        raise UnsupportedGameError(
             f"equilibrium is not a Nash equilibrium: player {gains.argmax()} gains "
             f"{gains.max():.3g} of its payoff range by deviating (the limit is {TOLERANCE:g})"
         )

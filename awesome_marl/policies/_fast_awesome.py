@@ -113,7 +113,7 @@ def _form_belief(me: State, player: int) -> float:
     belief, zeros = matrix(me.beliefs)[player, :size], cube(me.marks)[player, 0, :size]
     for action in range(size):
         belief[action] = counts[action] + carried[action]
-    contradicted = min(total(counts), total(carried)) > 0 and (
+    contradicted = min(total(counts), total(carried), size - 1) > 0 and (
         change_evidence(belief, carried, zeros, 0.0) > 0
     )
     for action in range(size):
@@ -143,7 +143,7 @@ def _rejecting_slot(me: State, player: int) -> int:
     has enough."""
     size = int(vector(me.sizes)[player])
     counts, marks = matrix(me.counts)[player, :size], cube(me.marks)[player]
-    needed = math.log(len(vector(me.sizes)) * (me.restarts + 1.0) ** 2 / me.alpha)
+    needed = math.log(len(vector(me.sizes)) * (me.restarts + 1.0) ** 2) - math.log(me.alpha)
     best = -1
     for slot in range(_SLOTS):
         number = matrix(me.numbers)[player, slot]

@@ -71,7 +71,7 @@ class IGA(_GradientAscent):
 
 
 class WoLFIGA(_GradientAscent):
-    """IGA with steps `losing_ratio` times as large while its equilibrium strategy would do as well."""
+    """IGA with steps `losing_ratio` times as large while it does no better than at equilibrium."""
 
     _about = About("the game", "opponent's mixed strategy", "2x2: best response; Nash in self-play")
 

@@ -118,7 +118,8 @@ def check_schedule(schedule: Schedule | str, game: Any, epochs: int = 100) -> Sc
     """Check Definition 4 over the first `epochs` epochs.
 
     No finite horizon proves a limit. Monotonicity and the sign of each factor are checked exactly;
-    the limits are judged by the trend over the horizon's second half.
+    the limits are judged by the trend over the horizon's second half, so a valid schedule that
+    shrinks by under 5% there is flagged too. The thresholds must not underflow within the horizon.
     """
     game, epochs = load_game(game), whole_number("epochs", epochs, 8, 100_000)
     schedule = schedule if callable(schedule) else make_schedule(schedule, game)
@@ -147,4 +148,4 @@ def check_schedule(schedule: Schedule | str, game: Any, epochs: int = 100) -> Sc
 
 
 def _risk(total_actions: int, length: int, eps: float) -> float:
-    return float(min(total_actions / (length * Fraction(eps) ** 2), 1)) if eps else 1.0
+    return float(min(total_actions / (length * Fraction(eps) ** 2), Fraction(1))) if eps else 1.0

@@ -42,7 +42,9 @@ def read_nfg(text: str) -> StageGame:
         values = tokens.payoffs(size)
     payoffs = values.reshape((len(players), *counts), order="F")
     labels = _tagged_labels(title) or {"name": title, "player_names": players}
-    return StageGame(payoffs, **labels | ({"action_names": actions} if actions else {}))
+    if actions:
+        labels["action_names"] = actions
+    return StageGame(payoffs, **labels)
 
 
 def _strings(tokens: Tokens, what: str) -> list[str]:

@@ -1,0 +1,1 @@
+"""A tournament's HTML report and its figures."""

@@ -1,0 +1,100 @@
+"""Where batches run: local processes, or a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+import warnings
+from concurrent.futures import BrokenExecutor, Future
+from typing import Any, Protocol
+
+import loky
+
+from awesome_marl._errors import InputError, import_extra
+from awesome_marl.arena.tournament._worker import Batch, Outcome, run_batch
+
+_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+
+
+class Backend(Protocol):
+    worker_died: type[BaseException]
+    """What a future raises when the process that ran it is gone."""
+
+    def capacity(self) -> int:
+        """How many batches to keep in flight."""
+
+    def submit(self, batch: Batch) -> Future[list[Outcome]]: ...
+
+    def close(self) -> None: ...
+
+
+class LocalBackend:
+    """An executor for each worker, so that a death takes only that worker's batch with it."""
+
+    worker_died: type[BaseException] = BrokenExecutor
+
+    def __init__(self, workers: int) -> None:
+        self._executors: list[Any] = [None] * workers
+        self._latest: list[Future[list[Outcome]] | None] = [None] * workers
+
+    def capacity(self) -> int:
+        return len(self._executors)
+
+    def submit(self, batch: Batch) -> Future[list[Outcome]]:
+        slot = next(i for i, future in enumerate(self._latest) if not future or future.done())
+        try:
+            future = (self._executors[slot] or self._start(slot)).submit(run_batch, batch)
+        except BrokenExecutor:
+            future = self._start(slot).submit(run_batch, batch)
+        self._latest[slot] = future
+        return future
+
+    def _start(self, slot: int) -> Any:
+        self._executors[slot] = loky.ProcessPoolExecutor(
+            1, initializer=_follow_driver, initargs=(os.getpid(),), env=_ONE_THREAD
+        )
+        return self._executors[slot]
+
+    def close(self) -> None:
+        for executor in filter(None, self._executors):
+            executor.shutdown(kill_workers=True)
+
+
+def _follow_driver(driver: int) -> None:
+    """Leave Ctrl-C to the driver, and do not outlive it even if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.name == "nt" or os.getppid() == driver:  # Windows never re-parents a process.
+            time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+class DaskBackend:
+    """Batches carry their games and plug-ins, so the workers need no shared disk."""
+
+    def __init__(self, address: str) -> None:
+        distributed = import_extra("distributed", "dask")
+        self.worker_died: type[BaseException] = distributed.KilledWorker
+        try:
+            self._client = distributed.Client(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        self._executor = self._client.get_executor(pure=False)
+        self._threads = self._counted_at = 0.0
+        if not self._client.nthreads():
+            warnings.warn(f"waiting for workers to join {address}", stacklevel=2)
+
+    def capacity(self) -> int:
+        if time.monotonic() > self._counted_at + 5:  # Workers come and go.
+            self._threads = sum(self._client.nthreads().values())
+            self._counted_at = time.monotonic()
+        return 2 * max(int(self._threads), 1)
+
+    def submit(self, batch: Batch) -> Future[list[Outcome]]:
+        return self._executor.submit(run_batch, batch)
+
+    def close(self) -> None:
+        self._client.close()

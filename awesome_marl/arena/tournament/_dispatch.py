@@ -1,0 +1,64 @@
+"""Feeding matches to a backend, a few batches at a time, and retrying those whose worker died."""
+
+import itertools
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+
+from awesome_marl.arena.tournament._backends import Backend
+from awesome_marl.arena.tournament._entries import Entrant
+from awesome_marl.arena.tournament._plan import Match
+from awesome_marl.arena.tournament._worker import FAILED, Batch, Outcome
+from awesome_marl.games._stage_game import StageGame
+
+_BATCH_ROUNDS = 2_000_000
+"""About a fifth of a second of compiled play, which hides the cost of sending a batch."""
+_BATCH_MATCHES = 50
+_ATTEMPTS = 3
+
+
+def batches(
+    matches: Iterable[Match],
+    games: Mapping[str, StageGame],
+    entrants: Mapping[str, Entrant],
+    rounds: int,
+) -> Iterator[Batch]:
+    def kind(match: Match) -> tuple[str, bool]:
+        return match.game, all(entrants[label].is_built_in for label in match.labels)
+
+    for (game, is_compiled), group in itertools.groupby(matches, kind):
+        size = min(max(_BATCH_ROUNDS // rounds, 1), _BATCH_MATCHES) if is_compiled else 1
+        while chosen := list(itertools.islice(group, size)):
+            needed = {label: entrants[label] for match in chosen for label in match.labels}
+            yield Batch(games[game], needed, chosen, rounds)
+
+
+def dispatch(pending: Iterator[Batch], backend: Backend) -> Iterator[list[Outcome]]:
+    """Yield each batch's outcomes as they arrive."""
+    running: dict[Future[list[Outcome]], tuple[Batch, int]] = {}
+    retries: deque[tuple[Batch, int]] = deque()
+    finished: list[Outcome] = []
+    while True:
+        while len(running) < backend.capacity():
+            batch, attempt = retries.popleft() if retries else (next(pending, None), 1)
+            if batch is None:
+                break
+            running[backend.submit(batch)] = batch, attempt
+        if finished:  # Only now, so that workers stay busy while results are stored.
+            yield finished
+            finished = []
+        if not running:
+            return
+        for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+            batch, attempt = running.pop(future)
+            try:
+                finished += future.result()
+            except CancelledError:
+                raise ConnectionError("the cluster cancelled the work") from None
+            except backend.worker_died:
+                # Singly, so that a match which kills its worker fails alone.
+                if attempt < _ATTEMPTS:
+                    retries += ((batch._replace(matches=[m]), attempt + 1) for m in batch.matches)
+                else:
+                    reason = f"its worker process died {_ATTEMPTS} times"
+                    finished.append(Outcome(batch.matches[0], FAILED, reason))

@@ -1,0 +1,137 @@
+"""From what a user lists to the tournament's labelled games and entrants."""
+
+import contextlib
+import functools
+import hashlib
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import cloudpickle
+
+from awesome_marl._checks import whole_number
+from awesome_marl._errors import InputError, SolverError, UnsupportedGameError, brief
+from awesome_marl._specs import format_spec, parse_spec
+from awesome_marl.games._load import is_game_name, load_game
+from awesome_marl.games._stage_game import StageGame
+from awesome_marl.policies._plugins import Plugin, read_plugin
+from awesome_marl.policies._registry import is_policy_object, label_of, make_policy
+
+_MAX_FAMILY = 10_000
+
+
+class Entrant(NamedTuple):
+    source: str | Plugin | bytes
+    """A built-in's spec, a plug-in, or a pickled factory or policy: all can travel to a worker."""
+    identity: str
+    """Changes when the policy does, as far as that can be seen."""
+
+    @property
+    def is_built_in(self) -> bool:
+        return isinstance(self.source, str)
+
+    def unpacked(self) -> Any:
+        return cloudpickle.loads(self.source) if isinstance(self.source, bytes) else self.source
+
+
+def resolve_games(sources: Any, file_options: Mapping[str, str]) -> dict[str, StageGame]:
+    found = []
+    for label, source in _labelled("games", sources):
+        games = list(_expand(source, file_options))
+        for default, game in games:
+            chosen = (
+                default if label is None else label if len(games) == 1 else f"{label}/{default}"
+            )
+            found.append((chosen, game))
+    return _unique("games", found)
+
+
+def _expand(source: Any, file_options: Mapping[str, str]) -> Iterator[tuple[str, StageGame]]:
+    if is_game_name(source):
+        name, options = parse_spec(source)
+        variants = [options]
+        if name.startswith("random_") and "count" in options:
+            count = whole_number("count", options.pop("count"), 1, _MAX_FAMILY)
+            first = whole_number("seed", options.get("seed", 0))
+            variants = [options | {"seed": seed} for seed in range(first, first + count)]
+        for variant in variants:
+            yield format_spec(name, variant), load_game(name, **variant)
+    elif not isinstance(source, str | os.PathLike):
+        game = load_game(source)
+        yield game.name or f"game_{game._digest[:8]}", game
+    elif os.path.isdir(folder := os.path.expanduser(source)):  # noqa: PTH111, PTH112
+        files = sorted(filter(_may_hold_a_game, Path(folder).iterdir()))
+        if not files:
+            raise InputError(f"the folder {source} holds no game files")
+        yield from ((path.name, load_game(path, **file_options)) for path in files)
+    else:
+        yield Path(source).name, load_game(source, **file_options)
+
+
+def _may_hold_a_game(path: Path) -> bool:
+    is_other = path.name.startswith((".", "~$", "README")) or path.suffix in (".md", ".py")
+    return path.is_file() and not is_other
+
+
+def resolve_entrants(sources: Any, games: Iterable[StageGame]) -> dict[str, Entrant]:
+    found = []
+    for label, source in _labelled("policies", sources):
+        default, entrant = _entrant(source, games)
+        found.append((default if label is None else label, entrant))
+    return _unique("policies", found)
+
+
+def _entrant(source: Any, games: Iterable[StageGame]) -> tuple[str, Entrant]:
+    if not isinstance(source, str):
+        if not (callable(source) or is_policy_object(source)):
+            raise InputError(f"{brief(source)} is not a policy: it needs methods act and observe")
+        try:
+            return label_of(source), Entrant(cloudpickle.dumps(source), _describe(source))
+        except Exception as error:  # Any object's own pickling code may run.
+            raise InputError(f"{label_of(source)} cannot be sent to workers: {error}") from error
+    if plugin := read_plugin(source):
+        plugin.load()
+        spec = format_spec(plugin.name, plugin.options)
+        digest = hashlib.sha256(plugin.source.replace(b"\r\n", b"\n")).hexdigest()
+        return f"{plugin.path.name}:{spec}", Entrant(plugin, f"{spec} in a file with hash {digest}")
+    for game in games:  # A slip in a name or an option stops the run before it starts.
+        with contextlib.suppress(UnsupportedGameError, SolverError):
+            make_policy(source, game, 0)
+            break
+    spec = format_spec(*parse_spec(source))
+    return spec, Entrant(spec, spec)
+
+
+def _describe(source: Any) -> str:
+    if isinstance(source, functools.partial):
+        plain = (str, int, float, tuple, list)
+        options = {k: v for k, v in source.keywords.items() if isinstance(v, plain)}
+        return format_spec(label_of(source), options)
+    return label_of(source)
+
+
+def _labelled(what: str, sources: Any) -> list[tuple[str | None, Any]]:
+    if isinstance(sources, Mapping):
+        labelled: list[tuple[str | None, Any]] = [(str(k), v) for k, v in sources.items()]
+    elif isinstance(sources, list | tuple):
+        labelled = [(None, source) for source in sources]
+    else:
+        labelled = [(None, sources)]
+    if not labelled:
+        raise InputError(f"a tournament needs at least one of its {what}")
+    return labelled
+
+
+def _unique(what: str, found: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Sorted by label, so that the order given changes nothing."""
+    by_label: dict[str, Any] = {}
+    for label, item in found:
+        label = label.encode(errors="replace").decode()  # A file's name need not be Unicode.
+        if label in by_label:
+            raise InputError(
+                f"two {what} are both called {label!r}; remove or rename one, or pass a dict "
+                "from labels in Python"
+            )
+        by_label[label] = item
+    return dict(sorted(by_label.items(), key=lambda item: item[0]))

@@ -1,0 +1,132 @@
+"""`tournament`: every pairing of policies, on every game, for every seed."""
+
+import contextlib
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import filelock
+import loky
+from tqdm import tqdm
+
+from awesome_marl._checks import MAX_ROUNDS, whole_number
+from awesome_marl._errors import InputError
+from awesome_marl.arena.tournament._backends import Backend, DaskBackend, LocalBackend
+from awesome_marl.arena.tournament._dispatch import batches, dispatch
+from awesome_marl.arena.tournament._entries import Entrant, resolve_entrants, resolve_games
+from awesome_marl.arena.tournament._export import PROBES, RESULTS, write_csv_files
+from awesome_marl.arena.tournament._plan import all_matches, count_matches
+from awesome_marl.arena.tournament._standings import Standing, standings
+from awesome_marl.arena.tournament._store import FILE_NAME, Store, open_store
+from awesome_marl.arena.tournament._summary import Summary
+from awesome_marl.arena.tournament._tables import Table, problems_table
+from awesome_marl.arena.tournament._worker import FAILED, PLAYED, SKIPPED
+from awesome_marl.games._stage_game import StageGame
+
+MAX_MATCHES = 10_000_000
+MAX_WORKERS = 1024
+
+
+@dataclass(frozen=True)
+class TournamentResult:
+    """The counts cover all matches in the folder, probes included."""
+
+    folder: Path
+    standings: list[Standing]
+    played: int
+    skipped: int
+    failed: int
+    _problems: Table = field(repr=False)
+
+
+def tournament(
+    games: Any,
+    policies: Any,
+    *,
+    out: str | os.PathLike[str],
+    seeds: int = 5,
+    rounds: int = 10_000,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    file_options: Mapping[str, str] | None = None,
+    report: bool = True,
+    progress: bool | None = None,
+) -> TournamentResult:
+    """Run, resume or extend a round robin, and write its results and report into `out`.
+
+    `games` and `policies` are lists, or dicts from labels. Games are anything that `load_game`
+    takes, or folders; `file_options` are passed on for files. Policies are anything that
+    `make_policy` takes. Matches run in `workers` processes, by default one a core, or on the Dask
+    `scheduler` at that address. The progress bar shows in a terminal unless `progress` is given.
+    """
+    seeds = whole_number("seeds", seeds, 1, MAX_MATCHES)
+    rounds = whole_number("rounds", rounds, 1, MAX_ROUNDS)
+    if scheduler is not None and workers is not None:
+        raise InputError("pass workers or a scheduler, not both: a cluster has its own workers")
+    workers = whole_number(
+        "workers", loky.cpu_count() if workers is None else workers, 1, MAX_WORKERS
+    )
+    games = resolve_games(games, file_options or {})
+    entrants = resolve_entrants(policies, games.values())
+    if (total := count_matches(games, list(entrants), seeds)) > MAX_MATCHES:
+        raise InputError(f"that makes {total:,} matches, and the limit is {MAX_MATCHES:,}")
+
+    folder = Path(out)
+    backend: Backend = LocalBackend(workers) if scheduler is None else DaskBackend(scheduler)
+    with contextlib.closing(backend), _claim(folder), open_store(folder, create=True) as store:
+        store.configure(games, {label: e.identity for label, e in entrants.items()}, seeds, rounds)
+        try:
+            _play_pending(store, games, entrants, backend, progress)
+        except KeyboardInterrupt:
+            write_csv_files(store)
+            raise
+        write_csv_files(store)
+        summary = Summary(store)
+        ranked = standings(summary)
+        if report:
+            from awesome_marl.arena.report._page import write_report
+
+            write_report(summary, ranked, folder)
+    counts = [summary.statuses[status] for status in (PLAYED, SKIPPED, FAILED)]
+    return TournamentResult(
+        folder, ranked, counts[0], counts[1], counts[2], problems_table(summary)
+    )
+
+
+@contextlib.contextmanager
+def _claim(folder: Path) -> Iterator[None]:
+    """Hold the folder's lock, which the system releases however the process ends."""
+    if folder.is_file():
+        raise InputError(f"{folder} is a file, not a folder")
+    if not (folder / FILE_NAME).exists():
+        for name in (RESULTS, PROBES, "report.html"):
+            if (folder / name).exists():
+                raise InputError(f"{folder / name} would be overwritten; use another folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        lock = filelock.FileLock(folder / ".lock").acquire(blocking=False)
+    except filelock.Timeout:
+        raise InputError(f"another tournament is running in {folder}") from None
+    with lock:
+        yield
+
+
+def _play_pending(
+    store: Store,
+    games: Mapping[str, StageGame],
+    entrants: Mapping[str, Entrant],
+    backend: Backend,
+    progress: bool | None,
+) -> None:
+    labels, settings = list(entrants), store.settings
+    total = count_matches(games, labels, settings["seeds"])
+    pending = filter(store.is_pending, all_matches(games, labels, settings["seeds"]))
+    hidden = None if progress is None else not progress
+    with tqdm(
+        total=total, initial=store.count_done(), unit=" matches", disable=hidden, smoothing=0.02
+    ) as bar:
+        for outcomes in dispatch(batches(pending, games, entrants, settings["rounds"]), backend):
+            store.add(outcomes)
+            bar.update(len(outcomes))

@@ -1,0 +1,96 @@
+"""The leaderboard and the scorecard."""
+
+import math
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+
+from awesome_marl._types import Floats
+from awesome_marl.arena.tournament._summary import Summary
+
+_RESAMPLES = 2000
+
+
+class Standing(NamedTuple):
+    """One policy's record. What cannot be known is NaN."""
+
+    policy: str
+    score: float
+    """Normalised reward against the field, adjusted for any matches that it missed."""
+    low: float
+    high: float
+    mean_reward: float
+    """Normalised reward over just the matches that it played."""
+    games_played: int
+    best_response_share: float
+    best_response_rounds: float
+    stationary_regret: float
+    self_play_share: float
+    self_play_rounds: float
+
+
+def standings(summary: Summary) -> list[Standing]:
+    """The best score first."""
+    rewards = summary.rewards.values()
+    score, low, high = bootstrap(np.array([fair_scores(of_seed) for of_seed in rewards]))
+    by_game = known_mean(known_mean(rewards, axis=3), axis=0)
+    rows = [
+        Standing(
+            label,
+            float(score[index]),
+            float(low[index]),
+            float(high[index]),
+            float(known_mean(by_game[index], axis=0)),
+            int((~np.isnan(by_game[index])).sum()),
+            *_settling(summary.probe_settling[label]),
+            float(summary.probe_regrets.values()[index]),
+            *_settling(summary.self_play_settling[label]),
+        )
+        for index, label in enumerate(summary.policies)
+    ]
+    return sorted(rows, key=lambda row: math.inf if math.isnan(row.score) else -row.score)
+
+
+def fair_scores(rewards: Floats) -> Floats:
+    """Each policy's mean reward over games and opponents, had it played them all.
+
+    Fits `reward = policy's skill + ease of (game, opponent)` by least squares, with games weighted
+    equally. A policy is thus compared with others only where they met the same conditions. With
+    nothing missing, this is the plain mean.
+    """
+    played = ~np.isnan(rewards)
+    exists = played.any(axis=0)
+    if not exists.any():
+        return np.full(len(rewards), np.nan)
+    weights = (exists / np.maximum(exists.sum(axis=1, keepdims=True), 1))[exists]
+    known, played = np.nan_to_num(rewards)[:, exists], played[:, exists].astype(float)
+    entrants = played.sum(axis=0)
+    means = known.sum(axis=0) / entrants
+    # The normal equations, once each condition's ease is eliminated.
+    system = np.diag(played @ weights) - (played * weights / entrants) @ played.T
+    skill = np.linalg.lstsq(system, (known - played * means) @ weights, rcond=1e-10)[0]
+    ease = means - skill @ played / entrants
+    return np.where(played.any(axis=1), skill + np.average(ease, weights=weights), np.nan)
+
+
+def bootstrap(by_seed: Floats) -> tuple[Floats, Floats, Floats]:
+    """The mean over the first axis, and its 95% percentile interval; NaN with under two seeds."""
+    n_seeds, known = len(by_seed), ~np.isnan(by_seed)
+    draws = np.random.default_rng(0).multinomial(n_seeds, [1 / n_seeds] * n_seeds, _RESAMPLES)
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        means = np.tensordot(draws, np.nan_to_num(by_seed), 1) / np.tensordot(draws, known, 1)
+        low, high = np.where(known.sum(axis=0) > 1, np.nanpercentile(means, [2.5, 97.5], 0), np.nan)
+    return known_mean(by_seed, axis=0), low, high
+
+
+def known_mean(values: Floats, axis: int) -> Floats:
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        return np.nanmean(values, axis=axis)
+
+
+def _settling(rounds: list[float | None]) -> tuple[float, float]:
+    """The share of matches that settled, and the median round among those."""
+    settled = [value for value in rounds if value is not None]
+    share = len(settled) / len(rounds) if rounds else math.nan
+    return share, float(np.median(settled)) if settled else math.nan

@@ -1,0 +1,167 @@
+"""A tournament's stored results: one SQLite file, safe against kills and full disks."""
+
+import contextlib
+import json
+import sqlite3
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from awesome_marl._errors import InputError
+from awesome_marl.arena._curves import checkpoint_rounds
+from awesome_marl.arena.tournament._plan import Match
+from awesome_marl.arena.tournament._worker import CHECKPOINTS, FAILED, PLAYED, Outcome
+from awesome_marl.games._formats._json import read_json, write_json
+from awesome_marl.games._formats._options import ReadOptions
+from awesome_marl.games._stage_game import StageGame
+
+FILE_NAME = "tournament.sqlite"
+FORMAT_VERSION = 1
+
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+CREATE TABLE games (label TEXT PRIMARY KEY, digest TEXT NOT NULL, content TEXT NOT NULL);
+CREATE TABLE policies (label TEXT PRIMARY KEY, identity TEXT NOT NULL);
+CREATE TABLE matches (
+    game TEXT, lineup TEXT, seed INTEGER, status TEXT NOT NULL, reason TEXT NOT NULL,
+    metrics TEXT, curves BLOB, PRIMARY KEY (game, lineup, seed)
+);
+PRAGMA user_version = {FORMAT_VERSION};
+COMMIT;
+"""
+_SEATS = "EXISTS (SELECT 1 FROM json_each(lineup) WHERE value = ?)"
+
+
+@contextlib.contextmanager
+def open_store(folder: Path, *, create: bool = False) -> Iterator["Store"]:
+    path = folder / FILE_NAME
+    if not (create or path.is_file()):
+        raise InputError(f"{folder} holds no tournament: it has no {FILE_NAME}")
+    try:
+        # A report that is being drawn holds a read lock, which a run waits out.
+        with contextlib.closing(sqlite3.connect(path, timeout=600)) as connection:
+            (version,) = connection.execute("PRAGMA user_version").fetchone()
+            if version == 0 and create:
+                connection.executescript(_SCHEMA)
+            elif version != FORMAT_VERSION:
+                raise InputError(
+                    f"{path} has format version {version}, and this release reads "
+                    f"{FORMAT_VERSION}" + ("; upgrade awesome-marl" if version else "")
+                )
+            yield Store(connection, folder)
+    except sqlite3.OperationalError as error:
+        raise OSError(f"cannot use {path}: {error}. Is the disk full or read-only?") from error
+    except sqlite3.DatabaseError as error:
+        raise InputError(f"{path} is damaged: {error}") from error
+
+
+class Store:
+    def __init__(self, connection: sqlite3.Connection, folder: Path) -> None:
+        self._sql, self.folder = connection, folder
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """`rounds`, `seeds`, and the `checkpoints` at which curves were recorded."""
+        return {
+            name: json.loads(text) for name, text in self._sql.execute("SELECT * FROM settings")
+        }
+
+    @property
+    def policies(self) -> list[str]:
+        return sorted(label for (label,) in self._sql.execute("SELECT label FROM policies"))
+
+    @property
+    def games(self) -> dict[str, StageGame]:
+        rows = sorted(self._sql.execute("SELECT label, content FROM games"))
+        return {label: read_json(content, ReadOptions(), []) for label, content in rows}
+
+    def configure(
+        self, games: Mapping[str, StageGame], identities: Mapping[str, str], seeds: int, rounds: int
+    ) -> None:
+        """Start or extend the run. A conflict is refused, and changes nothing."""
+        stored = self.settings
+        if stored.get("rounds", rounds) != rounds:
+            raise self._conflict(f"it has rounds={stored['rounds']}, not {rounds}")
+        if self._any_played("seed >= ?", seeds):
+            raise self._conflict(f"it has seeds={stored['seeds']}, more than {seeds}")
+        with self._sql:
+            digests = {label: game._digest for label, game in games.items()}
+            self._reconcile("games", "game", "game = ?", digests)
+            self._reconcile("policies", "policy", _SEATS, identities)
+            self._sql.execute("DELETE FROM matches WHERE seed >= ?", (seeds,))
+            self._sql.executemany(
+                "INSERT OR IGNORE INTO games VALUES (?, ?, ?)",
+                ((label, game._digest, write_json(game)) for label, game in games.items()),
+            )
+            self._sql.executemany(
+                "INSERT OR IGNORE INTO policies VALUES (?, ?)", identities.items()
+            )
+            checkpoints = checkpoint_rounds(rounds, CHECKPOINTS)
+            settings = {"rounds": rounds, "seeds": seeds, "checkpoints": checkpoints}
+            self._sql.executemany(
+                "INSERT OR REPLACE INTO settings VALUES (?, ?)",
+                ((name, json.dumps(value)) for name, value in settings.items()),
+            )
+
+    def _reconcile(self, table: str, noun: str, condition: str, wanted: Mapping[str, str]) -> None:
+        """An entry may change or leave only while it has no results to lose."""
+        for label, identity, *_ in self._sql.execute(f"SELECT * FROM {table}").fetchall():
+            if wanted.get(label) == identity:
+                continue
+            if self._any_played(condition, label):
+                change = "has changed" if label in wanted else "is not listed now"
+                raise self._conflict(f"it has results for the {noun} {label!r}, which {change}")
+            self._sql.execute(f"DELETE FROM matches WHERE {condition}", (label,))
+            self._sql.execute(f"DELETE FROM {table} WHERE label = ?", (label,))
+
+    def _any_played(self, condition: str, value: object) -> bool:
+        query = f"SELECT 1 FROM matches WHERE status = ? AND {condition} LIMIT 1"
+        return self._sql.execute(query, (PLAYED, value)).fetchone() is not None
+
+    def _conflict(self, cause: str) -> InputError:
+        return InputError(
+            f"this conflicts with the tournament in {self.folder}: {cause}. A run can gain seeds, "
+            "games and policies; for anything else, use another folder"
+        )
+
+    def is_pending(self, match: Match) -> bool:
+        """Failed matches are tried again on every run."""
+        query = "SELECT status FROM matches WHERE game = ? AND lineup = ? AND seed = ?"
+        return self._sql.execute(query, _key(match)).fetchone() in (None, (FAILED,))
+
+    def count_done(self) -> int:
+        return self._sql.execute(
+            "SELECT COUNT(*) FROM matches WHERE status != ?", (FAILED,)
+        ).fetchone()[0]
+
+    def add(self, outcomes: Iterable[Outcome]) -> None:
+        rows = (
+            (
+                *_key(match),
+                status,
+                reason.encode(errors="replace").decode(),
+                metrics and json.dumps(metrics),
+                None if curves is None else curves.astype("<f4").tobytes(),
+            )
+            for match, status, reason, metrics, curves in outcomes
+        )
+        with self._sql:
+            self._sql.executemany(
+                "INSERT OR REPLACE INTO matches VALUES (?, ?, ?, ?, ?, ?, ?)", rows
+            )
+
+    def outcomes(self) -> Iterator[Outcome]:
+        """One at a time, in an order that does not depend on how they were run."""
+        n_checkpoints = len(self.settings["checkpoints"])
+        rows = self._sql.execute("SELECT * FROM matches ORDER BY game, lineup, seed")
+        for game, lineup, seed, status, reason, metrics, packed in rows:
+            curves = packed and np.frombuffer(packed, "<f4").reshape(n_checkpoints, -1)
+            match = Match(game, tuple(json.loads(lineup)), seed)
+            yield Outcome(match, status, reason, metrics and json.loads(metrics), curves)
+
+
+def _key(match: Match) -> tuple[str, str, int]:
+    return match.game, json.dumps(match.lineup), match.seed

@@ -1,0 +1,110 @@
+"""Stored matches, summed as they stream past, into what rankings and figures need."""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+import numpy as np
+
+from awesome_marl._errors import InputError
+from awesome_marl._types import Floats
+from awesome_marl.arena.tournament._plan import count_matches, scored_seats
+from awesome_marl.arena.tournament._store import Store
+from awesome_marl.arena.tournament._worker import PATH_SHAPES, Outcome
+from awesome_marl.equilibria._nash import pure_equilibria
+
+
+class Mean:
+    """Running means in the cells of an array. A cell that got nothing is NaN."""
+
+    def __init__(self, *shape: int) -> None:
+        self._sums, self._counts = np.zeros(shape), np.zeros(shape, dtype=np.int32)
+
+    def add(self, index: tuple[int, ...], value: Any) -> None:
+        self._sums[index] += value
+        self._counts[index] += 1
+
+    def values(self) -> Floats:
+        with np.errstate(invalid="ignore"):
+            return self._sums / self._counts
+
+
+class Summary:
+    """Arrays are indexed by seed first, then by policy."""
+
+    def __init__(self, store: Store) -> None:
+        settings = store.settings
+        if not settings:
+            raise InputError(f"the tournament in {store.folder} never started")
+        self.games, self.policies = store.games, store.policies
+        self.rounds, self.seeds = settings["rounds"], settings["seeds"]
+        self.checkpoints = np.array(settings["checkpoints"])
+        self._policy_index = {label: index for index, label in enumerate(self.policies)}
+        self._game_index = {label: index for index, label in enumerate(self.games)}
+        n_policies = len(self.policies)
+
+        self.rewards = Mean(self.seeds, n_policies, len(self.games), n_policies)
+        """Normalised mean reward by game and opponent."""
+        self.reward_curves, self.probe_gains, self.self_play_gains = (
+            Mean(self.seeds, n_policies, len(self.checkpoints)) for _ in range(3)
+        )
+        self.probe_regrets = Mean(n_policies)
+        """Regret a round, as a share of the payoff range."""
+        self.probe_settling: dict[str, list[float | None]] = defaultdict(list)
+        self.self_play_settling: dict[str, list[float | None]] = defaultdict(list)
+        self.paths: dict[str, dict[str, Floats]] = {game: {} for game in self._path_games()}
+        """Both strategies over the first seed's self-play, by game and policy."""
+        self.statuses: Counter[str] = Counter()
+        self.problems: Counter[tuple[str, str, str]] = Counter()
+        """Matches that were not played, by status, game and reason."""
+        self._suspects: dict[tuple[str, str, str], set[str]] = {}
+
+        for outcome in store.outcomes():
+            self._add(outcome)
+        self.pending = count_matches(self.games, self.policies, self.seeds) - self.statuses.total()
+
+    def suspects(self, problem: tuple[str, str, str]) -> list[str]:
+        """The policies that were in every match with this problem."""
+        return sorted(self._suspects[problem])
+
+    def _path_games(self) -> list[str]:
+        """Small games whose paths are worth seeing: those with no pure equilibrium come first."""
+        small = [name for name, game in self.games.items() if game.action_counts in PATH_SHAPES]
+        small.sort(key=lambda name: len(pure_equilibria(self.games[name])) > 0)
+        first_of_shape = {self.games[name].action_counts: name for name in reversed(small)}
+        return [first_of_shape[shape] for shape in sorted(first_of_shape, reverse=True)]
+
+    def _add(self, outcome: Outcome) -> None:
+        match, metrics, curves = outcome.match, outcome.metrics, outcome.curves
+        self.statuses[outcome.status] += 1
+        if metrics is None or curves is None:
+            problem = outcome.status, match.game, outcome.reason
+            self.problems[problem] += 1
+            labels = set(match.labels)
+            self._suspects[problem] = self._suspects.get(problem, labels) & labels
+            return
+        game, seats = self.games[match.game], metrics["seats"]
+        rewards, gains, strategies = np.split(curves, [game.n_players, 2 * game.n_players], axis=1)
+        shows_strategies = metrics["match"]["nash_conv"] is not None
+        for seat, label, opponent in scored_seats(match.lineup):
+            policy = self._policy_index[label]
+            if opponent is not None:
+                cell = (
+                    match.seed,
+                    policy,
+                    self._game_index[match.game],
+                    self._policy_index[opponent],
+                )
+                self.rewards.add(cell, seats["mean_reward_normalised"][seat])
+                self.reward_curves.add((match.seed, policy), rewards[:, seat])
+                continue
+            if (regret := seats["regret"][seat]) is not None:
+                self.probe_regrets.add((policy,), regret / game._scales[seat] / self.rounds)
+            if shows_strategies:
+                self.probe_gains.add((match.seed, policy), gains[:, seat])
+                self.probe_settling[label].append(seats["rounds_until_settled"][seat])
+        if len(set(match.lineup)) == 1 and shows_strategies:
+            label = match.labels[0]
+            self.self_play_gains.add((match.seed, self._policy_index[label]), gains.max(axis=1))
+            self.self_play_settling[label].append(metrics["match"]["rounds_until_settled"])
+            if match.game in self.paths:
+                self.paths[match.game].setdefault(label, strategies)

@@ -1,0 +1,84 @@
+"""Playing a batch of matches, wherever the worker is."""
+
+import random
+import threading
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from awesome_marl._errors import UnsupportedGameError, describe_failure
+from awesome_marl._types import Floats
+from awesome_marl.arena._metrics import match_metrics, normalised, recent_rewards
+from awesome_marl.arena._play import play
+from awesome_marl.arena._result import MatchResult
+from awesome_marl.arena.tournament._entries import Entrant
+from awesome_marl.arena.tournament._plan import Match, derived_seed
+from awesome_marl.games._stage_game import StageGame
+from awesome_marl.policies._registry import make_policy
+from awesome_marl.policies._stationary import Stationary
+
+CHECKPOINTS = 48
+PLAYED, SKIPPED, FAILED = "ok", "skipped", "failed"
+PATH_SHAPES = ((2, 2), (3, 3))
+
+_one_match_at_a_time = threading.Lock()
+"""Plug-ins may use the global generators, which a Dask worker's threads share."""
+
+
+class Batch(NamedTuple):
+    game: StageGame
+    entrants: dict[str, Entrant]
+    matches: list[Match]
+    rounds: int
+
+
+class Outcome(NamedTuple):
+    match: Match
+    status: str
+    reason: str = ""
+    metrics: dict[str, Any] | None = None
+    curves: Floats | None = None
+    """A row a checkpoint: each seat's recent reward, then each seat's gain, both normalised.
+    Self-play in a game with one of PATH_SHAPES adds both strategies."""
+
+
+def run_batch(batch: Batch) -> list[Outcome]:
+    with _one_match_at_a_time:
+        return [_run_match(batch, match) for match in batch.matches]
+
+
+def _run_match(batch: Batch, match: Match) -> Outcome:
+    seed = derived_seed(batch.game._digest, match.lineup, match.seed)
+    if not all(batch.entrants[label].is_built_in for label in match.labels):
+        random.seed(seed)
+        np.random.seed(seed % 2**32)  # noqa: NPY002
+    try:
+        policies = [_seat(batch, match, seat, seed) for seat in range(batch.game.n_players)]
+        result = play(batch.game, policies, batch.rounds, checkpoints=CHECKPOINTS)
+        return Outcome(match, PLAYED, "", match_metrics(result), _curves(result, match))
+    except UnsupportedGameError as error:
+        return Outcome(match, SKIPPED, str(error))
+    except (Exception, SystemExit) as error:
+        return Outcome(match, FAILED, describe_failure(error))
+
+
+def _seat(batch: Batch, match: Match, seat: int, seed: int) -> Any:
+    game, label = batch.game, match.lineup[seat]
+    if label is not None:
+        return make_policy(batch.entrants[label].unpacked(), game, seat, seed)
+    # Every entrant meets the same stationary players. Half of their weight is on one action, so
+    # that playing an equilibrium is seldom enough.
+    seed = derived_seed(game._digest, seat, match.seed)
+    rng, count = np.random.default_rng(seed), game.action_counts[seat]
+    strategy = rng.dirichlet(np.ones(count)) / 2
+    strategy[rng.integers(count)] += 0.5
+    return Stationary(game, seat, seed, strategy=strategy)
+
+
+def _curves(result: MatchResult, match: Match) -> Floats:
+    curves, game = result.curves, result.game
+    rewards = recent_rewards(curves.rounds, normalised(result, curves.mean_rewards))
+    columns = [rewards, curves.gains / game._scales]
+    if len(set(match.lineup)) == 1 and game.action_counts in PATH_SHAPES:
+        columns += curves.strategies
+    return np.hstack(columns)

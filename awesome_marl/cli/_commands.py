@@ -1,0 +1,176 @@
+"""What each command prints. Each returns its exit status."""
+
+import contextlib
+import inspect
+import math
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from tqdm import tqdm
+
+import awesome_marl as am
+from awesome_marl._errors import InputError
+from awesome_marl.cli._parser import FILE_OPTIONS
+from awesome_marl.cli._printing import describe_strategy, print_json, print_table, printable
+from awesome_marl.equilibria._measures import expected_payoffs, joint_distribution
+from awesome_marl.games._load import NAMED_GAMES, is_game_name
+from awesome_marl.games._payoffs import describe_size
+
+_PLOT_FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+
+
+def run_play(options: Namespace) -> int:
+    game, plot = _load_game(options), options.plot and _plot_path(options.plot)
+    bar = tqdm(
+        total=options.rounds, unit=" rounds", unit_scale=True, delay=1, leave=False, disable=None
+    )
+    with bar, contextlib.redirect_stdout(sys.stderr):  # A plug-in's prints would spoil the JSON.
+        result = am.play(
+            game,
+            options.policies,
+            options.rounds,
+            options.seed,
+            checkpoints=1000,
+            progress=lambda played: bar.update(played - bar.n),
+        )
+    restarts = [None if math.isnan(count) else int(count) for count in result.curves.restarts[-1]]
+    if options.json:
+        print_json(
+            {
+                "game": options.game,
+                "policies": result.labels,
+                "rounds": result.rounds,
+                "seed": options.seed,
+                "mean_rewards": result.mean_rewards,
+                "final_strategies": result.final_strategies,
+                "regrets": result.regrets,
+                "nash_conv": result.nash_conv,
+                "restarts": restarts,
+            }
+        )
+    else:
+        print(f"{_title(options, game)}, {result.rounds:,} rounds, seed {options.seed}\n")
+        rows = [["Player", "Policy", "Mean reward", "Regret", "Restarts", "Final strategy"]]
+        rows += [
+            [
+                game.player_names[seat],
+                result.labels[seat],
+                f"{result.mean_rewards[seat]:.4g}",
+                f"{result.regrets[seat]:.6g}",
+                "-" if restarts[seat] is None else str(restarts[seat]),
+                describe_strategy(strategy, game.action_names[seat], brief=True),
+            ]
+            for seat, strategy in enumerate(result.final_strategies)
+        ]
+        print_table(rows, numbers=(2, 3, 4))
+        if not math.isnan(result.nash_conv):
+            print(f"\nNashConv of the final strategies: {result.nash_conv:.4g}")
+    if plot:
+        from awesome_marl.arena._style import save_figure
+
+        save_figure(result.plot(), plot)
+    return 0
+
+
+def run_solve(options: Namespace) -> int:
+    game = _load_game(options)
+    best = am.welfare_equilibrium(game) if options.welfare else None
+    profile = best.profile if best else am.nash_equilibrium(game)
+    payoffs = expected_payoffs(game.payoffs, joint_distribution(profile))
+    if options.json:
+        found = {
+            "equilibrium": profile,
+            "payoffs": payoffs,
+            "nash_conv": am.nash_conv(game, profile),
+        }
+        print_json(found | ({"welfare": best.welfare, "optimal": best.optimal} if best else {}))
+        return 0
+    print(f"A Nash equilibrium of {_title(options, game)}\n")
+    payoffs[abs(payoffs) < 1e-12 * game._ranges] = 0  # Rounding noise.
+    rows = [
+        [player, f"{payoff:.6g}", describe_strategy(strategy, names)]
+        for player, payoff, strategy, names in zip(
+            game.player_names, payoffs, profile, game.action_names, strict=True
+        )
+    ]
+    print_table([["Player", "Payoff", "Strategy"], *rows], numbers=(1,))
+    if best:
+        verdict = "the highest of any equilibrium" if best.optimal else "the best found, unproved"
+        print(f"\nWelfare {payoffs.sum():.6g}: {verdict}")
+    return 0
+
+
+def run_list(options: Namespace) -> int:
+    from awesome_marl.policies._registry import POLICIES
+
+    games = [["Game", "Size", "Options", "About"]]
+    for name, build in NAMED_GAMES.items():
+        parameters = ", ".join(inspect.signature(build).parameters)
+        games.append([name, describe_size(build().action_counts), parameters, build.__doc__ or ""])
+    print_table(games)
+    print()
+    policies = [[name, *policy._about] for name, policy in POLICIES.items()]
+    print_table([["Policy", "Knows", "Sees", "Guarantees"], *policies])
+    return 0
+
+
+def run_tournament(options: Namespace) -> int:
+    from awesome_marl.arena.tournament._tables import leaderboard_table, scorecard_table
+
+    result = am.tournament(
+        options.games,
+        options.policies,
+        out=options.out,
+        seeds=options.seeds,
+        rounds=options.rounds,
+        workers=options.workers,
+        scheduler=options.scheduler,
+        file_options=_file_options(options),
+        report=not options.no_report,
+    )
+    print("Reward against the field (0 is a seat's worst payoff, 1 its best)\n")
+    print_table(leaderboard_table(result.standings), numbers=range(1, 5))
+    print("\nAgainst stationary opponents, and in self-play\n")
+    print_table(scorecard_table(result.standings), numbers=range(1, 6))
+    if result.skipped or result.failed:
+        print()
+        print_table([[*row[:3], row[4]] for row in result._problems], numbers=(2,))
+    print(
+        f"\n{result.played:,} matches played, {result.skipped:,} skipped, {result.failed:,} failed"
+    )
+    print(f"Results: {result.folder / 'results.csv'}")
+    if not options.no_report:
+        print(f"Report:  {result.folder / 'report.html'}")
+    if result.failed:
+        print(f"awesome-marl: error: {result.failed:,} matches failed", file=sys.stderr)
+    return 1 if result.failed else 0
+
+
+def run_report(options: Namespace) -> int:
+    print(am.report(options.folder))
+    return 0
+
+
+def _file_options(options: Namespace) -> dict[str, str]:
+    return {name: value for name in FILE_OPTIONS if (value := getattr(options, name)) is not None}
+
+
+def _load_game(options: Namespace) -> am.StageGame:
+    if is_game_name(options.game) and _file_options(options):
+        raise InputError(f"file options do not apply to the named game {options.game}")
+    return am.load_game(options.game, **_file_options(options))
+
+
+def _title(options: Namespace, game: am.StageGame) -> str:
+    return printable(f"{options.game} ({describe_size(game.action_counts)})")
+
+
+def _plot_path(name: str) -> Path:
+    """Checked first, so that a long match is not wasted."""
+    path = Path(name)
+    if path.suffix.lower() not in _PLOT_FORMATS:
+        raise InputError(f"the plot's name must end in one of {', '.join(_PLOT_FORMATS)}: {name}")
+    if not path.parent.is_dir():
+        raise InputError(f"cannot write the plot: there is no folder {path.parent}")
+    return path

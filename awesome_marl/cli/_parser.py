@@ -1,0 +1,99 @@
+"""The command line's arguments."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from decimal import Decimal, InvalidOperation
+
+from awesome_marl import __version__
+from awesome_marl._errors import suggest
+from awesome_marl.games._formats._options import CHOICES
+
+FILE_OPTIONS = {
+    "single_numbers": "what a grid of single numbers means (default: zero_sum)",
+    "decimal": "the decimal mark",
+    "delimiter": "what separates the cells",
+    "layout": "a grid, one whose first row and column are labels, or a row per joint action",
+    "encoding": "the text encoding, such as cp1251",
+    "sheet": "the workbook's sheet",
+}
+_GAME = "a name such as shapley or 'public_goods(players=4)', or a file"
+_POLICY = "a name, a name with options such as 'q_learning(epsilon=0.05)', or file.py:Class"
+
+
+def parse_arguments(arguments: Sequence[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="awesome-marl",
+        description="Play repeated normal-form games with AWESOME and other learners.",
+        epilog="example: awesome-marl play rock_paper_scissors fast_awesome q_learning",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+
+    _add_play(command("play", "play one match"))
+    _add_solve(command("solve", "print a Nash equilibrium"))
+    command("list", "list the games and policies")
+    _add_tournament(command("tournament", "run or resume a round robin, and write its report"))
+    command("report", "redraw a tournament's report").add_argument("folder", metavar="DIR")
+
+    words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    if not words[0].startswith("-") and words[0] not in commands.choices:
+        parser.error(f"unknown command {words[0]!r}. {suggest(words[0], commands.choices)}")
+    return parser.parse_args(words)
+
+
+def _add_play(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("game", metavar="GAME", help=_GAME)
+    parser.add_argument("policies", metavar="POLICY", nargs="+", help=f"one a seat: {_POLICY}")
+    _add_rounds(parser)
+    parser.add_argument("--seed", type=_count, default=0, metavar="S", help="default: 0")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("--plot", metavar="FILE", help="draw the match as .png, .svg or .pdf")
+    _add_file_options(parser)
+
+
+def _add_solve(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("game", metavar="GAME", help=_GAME)
+    parser.add_argument("--welfare", action="store_true", help="seek the highest sum of payoffs")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    _add_file_options(parser)
+
+
+def _add_tournament(parser: argparse.ArgumentParser) -> None:
+    games = f"{_GAME}; a folder; or a family such as 'random_zero_sum(actions=[4,4], count=10)'"
+    many = {"nargs": "+", "action": "extend", "required": True}
+    parser.add_argument("--games", metavar="G", help=games, **many)  # type: ignore[arg-type]
+    parser.add_argument("--policies", metavar="P", help=_POLICY, **many)  # type: ignore[arg-type]
+    parser.add_argument("--out", metavar="DIR", required=True, help="the folder for the results")
+    parser.add_argument("--seeds", type=_count, default=5, metavar="N", help="default: 5")
+    _add_rounds(parser)
+    parser.add_argument("--workers", type=_count, metavar="N", help="default: one a core")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    parser.add_argument("--no-report", action="store_true", help="write the CSV files only")
+    _add_file_options(parser)
+
+
+def _add_rounds(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--rounds", type=_count, default=10_000, metavar="N", help="such as 1e9 (default: 10000)"
+    )
+
+
+def _add_file_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("for a game file that is ambiguous")
+    for name, meaning in FILE_OPTIONS.items():
+        group.add_argument(f"--{name.replace('_', '-')}", choices=CHOICES.get(name), help=meaning)
+
+
+def _count(text: str) -> int:
+    try:
+        number = Decimal(text)
+        if number.is_finite() and number.adjusted() < 40 and number == number.to_integral_value():
+            return int(number)
+    except InvalidOperation:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number such as 5000 or 1e9")
