@@ -23,7 +23,8 @@ class SolverError(RuntimeError):
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the closest choices, or all of them."""
     choices = sorted(choices)
-    close = difflib.get_close_matches(word.lower(), choices, n=2, cutoff=0.65)
+    lowered = {choice.lower(): choice for choice in choices}
+    close = [lowered[match] for match in difflib.get_close_matches(word.lower(), lowered, 2, 0.65)]
     if close:
         return f"Did you mean {' or '.join(map(repr, close))}?"
     return f"Choose from: {', '.join(choices)}." if choices else "There are none."

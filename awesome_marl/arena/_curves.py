@@ -45,12 +45,14 @@ class Curves:
 def checkpoint_rounds(rounds: int, count: int) -> tuple[int, ...]:
     """About `count` rounds, half of them evenly spaced and half evenly in the logarithm.
 
-    The start of the last tenth is always among them.
+    The last tenth, over which settling is judged, gets its start and up to ten more.
     """
     steps = -(-count // 2)
     even = [rounds * step // steps for step in range(1, steps + 1)]
     logarithmic = [int(rounds ** (step / (count // 2))) for step in range(count // 2)]
-    return tuple(sorted({*even, *logarithmic, last_tenth_start(rounds)} - {0}))
+    start, extra = last_tenth_start(rounds), min(steps, 10)
+    late = [start + (rounds - start) * step // extra for step in range(extra)]
+    return tuple(sorted({*even, *logarithmic, *late} - {0}))
 
 
 def last_tenth_start(rounds: int) -> int:

@@ -49,7 +49,7 @@ def parse_arguments(arguments: Sequence[str] | None) -> argparse.Namespace:
 def _add_play(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("game", metavar="GAME", help=_GAME)
     parser.add_argument("policies", metavar="POLICY", nargs="+", help=f"one a seat: {_POLICY}")
-    _add_rounds(parser)
+    _add_rounds(parser, "1e6")
     parser.add_argument("--seed", type=_count, default=0, metavar="S", help="default: 0")
     parser.add_argument("--json", action="store_true", help="print JSON")
     parser.add_argument("--plot", metavar="FILE", help="draw the match as .png, .svg or .pdf")
@@ -70,16 +70,16 @@ def _add_tournament(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--policies", metavar="P", help=_POLICY, **many)  # type: ignore[arg-type]
     parser.add_argument("--out", metavar="DIR", required=True, help="the folder for the results")
     parser.add_argument("--seeds", type=_count, default=5, metavar="N", help="default: 5")
-    _add_rounds(parser)
+    _add_rounds(parser, "1e4")
     parser.add_argument("--workers", type=_count, metavar="N", help="default: one a core")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     parser.add_argument("--no-report", action="store_true", help="write the CSV files only")
     _add_file_options(parser)
 
 
-def _add_rounds(parser: argparse.ArgumentParser) -> None:
+def _add_rounds(parser: argparse.ArgumentParser, default: str) -> None:
     parser.add_argument(
-        "--rounds", type=_count, default=10_000, metavar="N", help="such as 1e9 (default: 10000)"
+        "--rounds", type=_count, default=default, metavar="N", help=f"default: {default}"
     )
 
 

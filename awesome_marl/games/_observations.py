@@ -77,4 +77,7 @@ class ObservationLayout:
         )
 
 
-layout_of = functools.lru_cache(maxsize=16)(ObservationLayout)
+@functools.lru_cache(maxsize=16)
+def layout_of(action_counts: tuple[int, ...]) -> ObservationLayout:
+    """Shared, so that policies in one game share its cache."""
+    return ObservationLayout(action_counts)

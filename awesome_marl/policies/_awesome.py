@@ -6,6 +6,7 @@ section 3.4. It knows the game and observes the joint actions.
 
 from typing import Any
 
+import cloudpickle
 import numpy as np
 
 from awesome_marl._types import Floats, Ints
@@ -75,6 +76,13 @@ class Awesome(EpochPolicy):
     def _reseed(self, seed: int) -> None:
         super()._reseed(seed)
         self._action_rng = self._generator(stream=1)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Schedules are often lambdas, which plain pickle refuses.
+        return super().__getstate__() | {"_schedule": cloudpickle.dumps(self._schedule)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state | {"_schedule": cloudpickle.loads(state["_schedule"])})
 
     # fmt: off
     def _restart(self) -> None:

@@ -17,6 +17,7 @@ from awesome_marl.policies._choice import draw
 from awesome_marl.policies._compiled import BoundRule, bind_rule, make_record
 
 _NOTHING = np.empty(0)
+_PICKLE_VERSION = 1
 
 
 class About(NamedTuple):
@@ -43,6 +44,14 @@ class SeatedPolicy:
         if seed is not None:
             self._seed = checked_seed(seed)
         self._start()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_pickle_version": _PICKLE_VERSION}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if (version := state.pop("_pickle_version")) != _PICKLE_VERSION:
+            raise InputError(f"the pickled policy has version {version}; upgrade awesome-marl")
+        vars(self).update(state)
 
     def _start(self) -> None:
         raise NotImplementedError
@@ -122,7 +131,7 @@ class CompiledPolicy(SeatedPolicy):
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave out the addresses, which mean nothing in a copy."""
-        state = vars(self).copy()
+        state = super().__getstate__()
         for name in ("_record", "_me", "_strategy", "_bound"):
             del state[name]
         state["_arrays"] = {
@@ -132,7 +141,7 @@ class CompiledPolicy(SeatedPolicy):
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        super().__setstate__(state)
         self._adopt(state["_arrays"])
 
     @property

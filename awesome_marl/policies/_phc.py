@@ -37,7 +37,7 @@ def _update(me: State, actions: Ints, reward: float, shown: Floats) -> bool:
     for action in range(len(policy)):
         average[action] += weight * (policy[action] - average[action])
         advantage += (policy[action] - average[action]) * values[action]
-    if advantage <= 0:
+    if advantage < 1e-14:  # Level is not winning, whichever way it rounds.
         step *= me.losing_ratio
 
     best, share = first_best(values, TIE), step / max(len(policy) - 1, 1)

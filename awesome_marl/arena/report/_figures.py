@@ -48,7 +48,8 @@ def head_to_head(summary: Summary, labels: Sequence[str]) -> Figure:
         colour = "white" if dark else "black"
         axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", size=8, color=colour)
     names, middles = [fitted(label, 28, 2) for label in labels], np.arange(len(labels)) + 0.5
-    axes.set_xticks(middles, names, rotation=40, ha="right", rotation_mode="anchor")
+    unwrapped = [name.replace("\n", " ") for name in names]
+    axes.set_xticks(middles, unwrapped, rotation=40, ha="right", rotation_mode="anchor")
     axes.set_yticks(middles, names)
     axes.set(xlabel="opponent", ylim=(len(labels), 0))
     axes.spines[:].set_visible(False)
@@ -116,7 +117,7 @@ def _panels(labels: Sequence[str], height: float) -> tuple[Figure, Iterator[tupl
     figure = Figure(figsize=(_WIDTH, 0.7 + height * rows))
     grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     for label, axes in zip(labels, grid, strict=False):
-        axes.set_title(fitted(label, 115 // columns))
+        axes.set_title(fitted(label, 125 // columns))
         axes.tick_params(labelbottom=True)
     for unused in grid[len(labels) :]:
         unused.set_visible(False)

@@ -3,12 +3,15 @@
 import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
+from unicodedata import normalize
 
 from awesome_marl._errors import InputError, brief
 from awesome_marl.games._formats._options import how_to_pass
 from awesome_marl.games._formats._text import parse_number, plain_signs
 
 _BARE_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?")
+# Such a cell is a payoff with a fault in it, never a label.
+_BROKEN_NUMBER = re.compile(r"[+-]?(nan|inf|infinity)|#[A-Z/0]+[!?]|#N/A", re.IGNORECASE)
 _NO_PAIR = re.compile(r"-0,[0-9]+|[+-]?[0-9]+,0[0-9]+")
 _THOUSANDS = {mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}") for mark in ".,"}
 
@@ -33,7 +36,7 @@ Row = list[Cell]
 
 def tidy_rows(lines: Iterable[tuple[int, list[str]]]) -> list[Row]:
     """Equally long rows of trimmed cells, without the empty rows and columns."""
-    rows = [(line, [text.strip() for text in texts]) for line, texts in lines]
+    rows = [(line, [normalize("NFC", text.strip()) for text in texts]) for line, texts in lines]
     rows = [(line, texts) for line, texts in rows if any(texts)]
     used = sorted({column for _, texts in rows for column, text in enumerate(texts) if text})
     if len(rows) * len(used) > 10_000 + 4 * sum(len(texts) for _, texts in rows):
@@ -68,6 +71,10 @@ def payoffs_in(text: str, decimal_comma: bool) -> tuple[float, ...]:
             return ()
         numbers.append(number)
     return tuple(numbers)
+
+
+def is_numeric(text: str) -> bool:
+    return bool(payoffs_in(text, False) or payoffs_in(text, True) or _BROKEN_NUMBER.fullmatch(text))
 
 
 def uses_decimal_comma(cells: list[Cell], delimiter: str, notices: list[str]) -> bool:

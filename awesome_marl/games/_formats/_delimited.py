@@ -6,13 +6,15 @@ import re
 from collections.abc import Iterator
 
 from awesome_marl._errors import InputError
-from awesome_marl.games._formats._cells import tidy_rows
+from awesome_marl.games._formats._cells import is_numeric, tidy_rows
 from awesome_marl.games._formats._options import ReadOptions, how_to_pass
-from awesome_marl.games._formats._table import is_numeric, read_table
+from awesome_marl.games._formats._table import read_table
 from awesome_marl.games._payoffs import MAX_PAYOFFS
 from awesome_marl.games._stage_game import StageGame
 
 _MARKS = {"tab": "\t", "semicolon": ";", "comma": ",", "space": " "}
+# Tabs are seldom anything but delimiters, and spaces often are.
+_PRIORITY = {"tab": 1.4, "space": 0.7}
 _SAMPLE_LINES = 200
 _ENCLOSED = re.compile(r'"[^"]*+"|\([^()\n]*+\)')
 
@@ -34,7 +36,7 @@ def _find_delimiter(text: str) -> str:
     outside = _ENCLOSED.sub("0", sample)
     numeric_lines = "\n".join(line for line in outside.split("\n") if re.search("[0-9]", line))
     present = [name for name, mark in _MARKS.items() if mark in numeric_lines]
-    fits = {name: _fit(sample, name) for name in present}
+    fits = {name: _fit(sample, name) * _PRIORITY.get(name, 1) for name in present}
     best = [name for name in present if fits[name] == max(fits.values()) > 0]
     if not best:
         return "comma"
@@ -51,7 +53,7 @@ def _find_delimiter(text: str) -> str:
 
 
 def _fit(sample: str, delimiter: str) -> float:
-    """The share of cells with digits that are payoffs, or 0 if nothing is split."""
+    """How much of the lines and cells with digits becomes payoffs; 0 if nothing is split."""
     try:
         rows = [[cell.strip() for cell in cells] for _, cells in _split(sample, delimiter)]
     except InputError:
@@ -64,7 +66,7 @@ def _fit(sample: str, delimiter: str) -> float:
     pairs = sum(";" in cell for cell in cells)
     sound = sum(map(is_numeric, cells)) - min(pairs, len(cells) - pairs)
     all_lines = sum(bool(re.search(r"(?<!\w)[0-9]", line)) for line in sample.split("\n"))
-    return max(sound, 0.5) / max(len(cells), 1) * min(len(rows) / max(all_lines, 1), 0.5)
+    return max(sound, 0.5) / max(len(cells), 1) * len(rows) / max(all_lines, 1)
 
 
 def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -85,7 +87,8 @@ def _rejoin_brackets(cells: list[str], mark: str) -> list[str]:
     joined: list[str] = []
     for cell in cells:
         last = joined[-1].strip() if joined else ""
-        if last[:1] + cell.strip()[-1:] in ("()", "[]") and last[-1] not in ")]":
+        is_open = last[:1] in ("(", "[") and last[-1] not in ")]" and len(last) < 200
+        if is_open and (cell.strip()[-1:] in (")", "]") or is_numeric(cell.strip())):
             joined[-1] = f"{last}{mark} {cell}"
         else:
             joined.append(cell)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from awesome_marl._errors import InputError
-from awesome_marl.games._formats._cells import Cell, Row, payoffs_in, uses_decimal_comma
+from awesome_marl.games._formats._cells import Cell, Row, is_numeric, payoffs_in, uses_decimal_comma
 from awesome_marl.games._formats._options import ReadOptions, how_to_pass
 from awesome_marl.games._formats._single_numbers import both_payoffs
 from awesome_marl.games._payoffs import check_size
@@ -24,6 +24,12 @@ def read_grid(
     cells = [cell for row in body for cell in row[first_column:]]
     if not cells:
         raise InputError("the table has labels but no payoffs")
+    for last in (body[-1][0], (header or body[0])[-1]):
+        if last.text.lower() in ("total", "totals", "sum") and options.layout is None:
+            raise last.error(
+                "labels totals, not an action; delete them, or else pass "
+                + how_to_pass("layout", "grid")
+            )
     shape = (len(body), len(body[0]) - first_column)
     check_size(shape)
 
@@ -63,7 +69,7 @@ def _holds_pairs(cells: list[Cell]) -> bool:
 def _is_text(cell: Cell) -> bool:
     """True for a label, but not for a number with a slip in it, such as `3,x` or `1..5`."""
     text = cell.text.lstrip("([+-\u2212")
-    if _size(cell) or text.lower() in ("nan", "inf", "infinity"):
+    if is_numeric(cell.text):
         return False
     return not (text[:1].isdigit() and any(mark in text for mark in ",;."))
 

@@ -21,7 +21,7 @@ def read_json(text: str, options: ReadOptions, notices: list[str]) -> StageGame:
         document = {"payoffs": document}
     if document.get("format", FORMAT) != FORMAT:
         raise InputError(f"the format is {brief(document['format'])}, not {FORMAT!r}")
-    if document.get("version", VERSION) != VERSION:
+    if document.get("version", VERSION) not in (VERSION, str(VERSION)):
         raise InputError(
             f"the format version is {brief(document['version'])}, and this release reads "
             f"{VERSION}; upgrade awesome-marl"

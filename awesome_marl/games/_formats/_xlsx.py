@@ -1,5 +1,6 @@
 """Excel workbooks, through the `xlsx` extra."""
 
+import datetime
 import io
 import warnings
 from collections.abc import Iterator
@@ -7,9 +8,9 @@ from typing import Any
 
 from awesome_marl._checks import one_of
 from awesome_marl._errors import InputError, import_extra
-from awesome_marl.games._formats._cells import Row, tidy_rows
+from awesome_marl.games._formats._cells import Row, is_numeric, tidy_rows
 from awesome_marl.games._formats._options import ReadOptions, how_to_pass
-from awesome_marl.games._formats._table import is_numeric, read_table
+from awesome_marl.games._formats._table import read_table
 from awesome_marl.games._payoffs import MAX_PAYOFFS
 from awesome_marl.games._stage_game import StageGame
 
@@ -62,9 +63,13 @@ def _lines(values: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
         if cells > 4 * MAX_PAYOFFS:
             raise InputError(f"the sheet has more payoffs than the limit of {MAX_PAYOFFS:,}")
         for column, (value, source) in enumerate(zip(row, sources, strict=True), start=1):
+            place = f"sheet {values.title!r}, line {line}, column {column}"
             if value is None and str(source).startswith("="):
                 raise InputError(
-                    f"sheet {values.title!r}, line {line}, column {column}: the formula has no "
-                    "stored value; open and save the workbook in a spreadsheet program"
+                    f"{place}: the formula has no stored value; "
+                    "open and save the workbook in a spreadsheet program"
                 )
+            # A date in a title is harmless. Beside payoffs, it was probably typed as 1/2.
+            if isinstance(value, datetime.date) and any(is_numeric(str(v)) for v in row):
+                raise InputError(f"{place}: the cell holds a date; format fractions as text")
         yield line, ["" if value is None else str(value) for value in row]

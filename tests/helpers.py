@@ -1,0 +1,55 @@
+"""Small tools that many test files use."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+from scenarios import observation_of
+
+import awesome_marl as am
+
+ROOT = Path(__file__).parent.parent
+COMMAND = [sys.executable, "-m", "awesome_marl"]
+
+
+def show(policy, *joint_actions, **extra):
+    """Let a policy observe rounds, with the rewards that its game pays."""
+    game = policy.game
+    for joint in joint_actions:
+        policy.observe(observation_of(game, joint), game.payoffs[policy.player][joint], **extra)
+
+
+def run_cli(*arguments, **options):
+    return subprocess.run(
+        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, **options
+    )
+
+
+def step_through(env, policies, episodes=1):
+    """The loop that the README shows. Returns every joint action."""
+    history = []
+    for _ in range(episodes):
+        observations, _ = env.reset()
+        while env.agents:
+            actions = {a: p.act(observations[a]) for a, p in zip(env.agents, policies, strict=True)}
+            observations, rewards, *_ = env.step(actions)
+            for agent, policy in zip(actions, policies, strict=True):
+                policy.observe(observations[agent], rewards[agent])
+            history.append(tuple(actions.values()))
+    return history
+
+
+SMALL_INTEGERS = st.integers(-2, 2)
+
+
+@st.composite
+def payoff_arrays(draw, elements=SMALL_INTEGERS, players=(1, 4), actions=(1, 3)):
+    counts = draw(st.lists(st.integers(*actions), min_size=players[0], max_size=players[1]))
+    return draw(arrays(np.float64, (len(counts), *counts), elements=elements, fill=st.nothing()))
+
+
+def games(**options):
+    return payoff_arrays(**options).map(am.StageGame)
