@@ -42,6 +42,7 @@ def greedy(module: torch.nn.Module):
 
 
 torch.set_num_threads(1)
+ray.init(address="local", include_dashboard=False)
 register_env("repeated_game", make_env)
 for opponent in (BIASED, "fast_awesome"):
     algorithm = (

@@ -37,7 +37,7 @@ for algorithm, settings in SETTINGS.items():
         paper = result.joint_counts[1].sum() / result.rounds
         print(
             f"{algorithm.__name__} against {opponent}: {sum(returns) / STEPS:+.3f} a round in "
-            f"training, {result.mean_rewards[0]:+.3f} afterwards, with paper {paper:.0%} of the time"
+            f"training, {result.mean_rewards[0]:+.3f} afterwards, playing {paper:.0%} paper"
         )
         if opponent == BIASED:
             learned &= paper > 0.9

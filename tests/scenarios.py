@@ -1,5 +1,6 @@
-"""Experiments on AWESOME's guarantees, shared by the tests and the benchmarks."""
+"""Experiments on the learners, shared by the tests and the benchmarks."""
 
+import functools
 import itertools
 
 import numpy as np
@@ -134,3 +135,32 @@ def false_rejection_rates(game, alpha, seeds, rounds):
         )
         moved += any(event.kind == "moved" and event.detail != 0 for event in events)
     return left / len(seeds), moved / len(seeds)
+
+
+def late_distance(game, policies, seed):
+    """The largest distance from the uniform equilibrium in the last tenth of 1e6 rounds."""
+    curves = am.play(game, policies, 10**6, seed, checkpoints=1000).curves
+    late = np.array(curves.strategies)[:, curves.rounds >= 900_000]
+    return np.abs(late - 1 / late.shape[-1]).max()
+
+
+WOLF_PHC_RATES = {
+    "matching_pennies": (am.Decay(0.01, 1e6), am.Decay(1 / 20_000, 20_000)),
+    "matching_pennies_3p": (am.Decay(0.1, 1e5), am.Decay(0.01, 100)),
+    "rock_paper_scissors": (am.Decay(0.1, 1e5), am.Decay(1 / 20_000, 20_000)),
+}
+
+
+def wolf_phc_distance(name, losing_ratio, seeds):
+    """The median `late_distance` in self-play, from 0.8 on the first action."""
+    game, (learning_rate, step) = am.load_game(name), WOLF_PHC_RATES[name]
+    others = game.action_counts[0] - 1
+    learner = functools.partial(
+        am.WoLFPHC,
+        learning_rate=learning_rate,
+        step=step,
+        losing_ratio=losing_ratio,
+        epsilon=0.05,
+        initial_strategy=[0.8] + [0.2 / others] * others,
+    )
+    return np.median([late_distance(game, [learner] * game.n_players, seed) for seed in seeds])

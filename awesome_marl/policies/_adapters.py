@@ -9,6 +9,7 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
+import cloudpickle
 import numpy as np
 
 from awesome_marl._checks import whole_number
@@ -34,8 +35,10 @@ def from_sb3(model: Any, *, deterministic: bool = False) -> Factory:
 
     It samples from an actor-critic's distribution unless `deterministic`. DQN is always greedy.
     """
-    network = copy.deepcopy(model.policy).to("cpu")
+    # A snapshot, by pickling: deepcopy refuses the tensors that training leaves in the policy.
+    network = cloudpickle.loads(cloudpickle.dumps(model.policy)).to("cpu")
     network.set_training_mode(False)
+    network.requires_grad_(False)
     factory = functools.partial(_StableBaselines, network=network, deterministic=deterministic)
     return _named(factory, type(model).__name__)
 

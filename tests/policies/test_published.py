@@ -4,51 +4,20 @@ import numpy as np
 import pytest
 from helpers import show
 from quantecon import game_theory
-from scenarios import RPS, observation_of
+from scenarios import RPS, late_distance, observation_of, wolf_phc_distance
 
 import awesome_marl as am
 
 BIASED = "stationary(strategy=[0.6, 0.2, 0.2])"
 
 
-def late_distance(game, policies, seed):
-    """The largest distance from the uniform equilibrium in the last tenth of 1e6 rounds."""
-    curves = am.play(game, policies, 10**6, seed, checkpoints=1000).curves
-    late = np.array(curves.strategies)[:, curves.rounds >= 900_000]
-    return np.abs(late - 1 / late.shape[-1]).max()
-
-
 @pytest.mark.parametrize(
-    ("game", "q_rate", "step", "circles", "converges"),
-    [
-        ("matching_pennies", am.Decay(0.01, 1e6), am.Decay(1 / 20_000, 20_000), 1, 2),
-        ("matching_pennies_3p", am.Decay(0.1, 1e5), am.Decay(0.01, 100), 2, 3),
-        ("rock_paper_scissors", am.Decay(0.1, 1e5), am.Decay(1 / 20_000, 20_000), 1, 4),
-    ],
+    ("game", "circles", "converges"),
+    [("matching_pennies", 1, 2), ("matching_pennies_3p", 2, 3), ("rock_paper_scissors", 1, 4)],
 )
-def test_wolf_phc_converges_where_phc_circles(game, q_rate, step, circles, converges):
-    game = am.load_game(game)
-    size = game.action_counts[0]
-    options = {"learning_rate": q_rate, "step": step, "epsilon": 0.05}
-    options["initial_strategy"] = [0.8] + [0.2 / (size - 1)] * (size - 1)
-
-    def median_distance(ratio):
-        return np.median(
-            [
-                late_distance(
-                    game,
-                    [
-                        am.WoLFPHC(game, p, s, losing_ratio=ratio, **options)
-                        for p in range(game.n_players)
-                    ],
-                    s,
-                )
-                for s in range(7)
-            ]
-        )
-
-    assert median_distance(converges) < 0.05
-    assert median_distance(circles) > 0.2
+def test_wolf_phc_converges_where_phc_circles(game, circles, converges):
+    assert wolf_phc_distance(game, converges, range(7)) < 0.05
+    assert wolf_phc_distance(game, circles, range(7)) > 0.2
 
 
 @pytest.mark.parametrize("game", ["matching_pennies", "tricky"])

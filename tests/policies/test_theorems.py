@@ -1,5 +1,6 @@
 """The paper's Theorems 2 and 3, over many seeds and games."""
 
+import numpy as np
 import pytest
 from hard_games import hard_game
 from scenarios import ends_at_equilibrium, in_step, self_play_games, values_against

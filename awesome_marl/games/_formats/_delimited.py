@@ -64,7 +64,9 @@ def _fit(sample: str, delimiter: str) -> float:
     # Labels such as "a1" say nothing, but half-split cells such as "3;0" beside "3" do.
     cells = [cell for row in rows for cell in row if re.search(r"(?<!\w)[0-9]", cell)]
     pairs = sum(";" in cell for cell in cells)
-    sound = sum(map(is_numeric, cells)) - min(pairs, len(cells) - pairs)
+    sound = sum(is_numeric(cell) and cell.count(";") < 2 for cell in cells) - min(
+        pairs, len(cells) - pairs
+    )
     all_lines = sum(bool(re.search(r"(?<!\w)[0-9]", line)) for line in sample.split("\n"))
     return max(sound, 0.5) / max(len(cells), 1) * len(rows) / max(all_lines, 1)
 

@@ -1,0 +1,178 @@
+"""Real kills, a real limit on disk space and a real cluster. Each run must end byte for byte like
+an undisturbed one."""
+
+import contextlib
+import os
+import signal
+import socket
+import sqlite3
+import subprocess
+import sys
+import time
+
+import pytest
+from helpers import COMMAND, run_cli
+
+psutil = pytest.importorskip("psutil")
+resource = pytest.importorskip("resource")
+
+# While the file `gate` exists in its folder, a worker stops at its twentieth match and says so.
+PLUGIN = """
+import itertools, os, pathlib, time
+
+_made = itertools.count()
+
+class Gated:
+    def __init__(self):
+        gate = pathlib.Path(os.environ["GATE"])
+        if next(_made) >= 20 and gate.exists():
+            (gate.parent / f"waiting-{os.getpid()}").touch()
+            while gate.exists():
+                time.sleep(0.05)
+    def act(self, observation): return int(observation[0])
+    def observe(self, observation, reward): pass
+"""
+
+
+def wait_for(condition):
+    for _ in range(2400):
+        if found := condition():
+            return found
+        time.sleep(0.05)
+    raise AssertionError("gave up waiting")
+
+
+class Run:
+    def __init__(self, folder):
+        self.folder, self.out, self.gate = folder, folder / "out", folder / "gate"
+        (folder / "gated.py").write_text(PLUGIN)
+        self.options = {"cwd": folder, "env": os.environ | {"GATE": str(self.gate)}}
+        self.arguments = [
+            "tournament",
+            "--games",
+            "shapley",
+            "minority",
+            "--out",
+            "out",
+            "--no-report",
+        ]
+        self.arguments += ["--policies", "gated.py:Gated", "q_learning", "awesome"]
+        self.arguments += ["--seeds", "6", "--rounds", "200"]
+
+    def finish(self, **options):
+        return run_cli(*self.arguments, "--workers", "2", **self.options, **options)
+
+    @contextlib.contextmanager
+    def started(self, *backend):
+        """The driver, and a worker that is held in the middle of the run."""
+        self.gate.touch()
+        command = [*COMMAND, *self.arguments, *(backend or ["--workers", "2"])]
+        with process(command, stderr=subprocess.PIPE, text=True, **self.options) as driver:
+            marker = wait_for(lambda: next(self.folder.glob("waiting-*"), None))
+            yield driver, psutil.Process(int(marker.name.partition("-")[2]))
+        self.gate.unlink(missing_ok=True)
+
+    def stored(self):
+        with contextlib.closing(sqlite3.connect(self.out / "tournament.sqlite")) as store:
+            return store.execute("SELECT rowid, game, lineup, seed FROM matches").fetchall()
+
+    def files(self):
+        return [(self.out / name).read_bytes() for name in ("results.csv", "probes.csv")]
+
+
+@contextlib.contextmanager
+def process(command, **options):
+    started = subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, start_new_session=True, **options
+    )
+    try:
+        yield started
+    finally:
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(started.pid, signal.SIGKILL)
+        started.communicate()
+
+
+@pytest.fixture(scope="module")
+def expected(tmp_path_factory):
+    run = Run(tmp_path_factory.mktemp("undisturbed"))
+    assert run.finish().returncode == 0
+    return run.files()
+
+
+@pytest.fixture
+def run(tmp_path):
+    return Run(tmp_path)
+
+
+def is_gone(worker):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return worker.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+def test_kill_9(run, expected):
+    with run.started() as (driver, worker):
+        second = run.finish()
+        assert second.returncode == 2 and "another tournament is running" in second.stderr
+        driver.kill()
+        wait_for(lambda: is_gone(worker))
+    before = run.stored()
+    assert 0 < len(before) < 270
+    assert (
+        "Unfinished"
+        in (run.folder / run_cli("report", "out", **run.options).stdout.strip()).read_text()
+    )
+    assert run.finish().returncode == 0
+    assert run.files() == expected
+    assert set(before) < set(run.stored())  # Nothing was played again.
+
+
+def test_ctrl_c(run, expected):
+    with run.started() as (driver, worker):
+        os.killpg(driver.pid, signal.SIGINT)
+        _, errors = driver.communicate(timeout=60)
+        assert driver.returncode == 130 and "resumes" in errors and "Traceback" not in errors
+        wait_for(lambda: is_gone(worker))
+    assert run.finish().returncode == 0
+    assert run.files() == expected
+
+
+def test_a_dead_worker(run, expected):
+    with run.started() as (driver, worker):
+        worker.kill()
+        run.gate.unlink()
+        assert driver.wait(120) == 0
+    assert run.files() == expected
+
+
+def test_a_full_disk(run, expected):
+    full = run.finish(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (150_000,) * 2))
+    assert full.returncode == 1 and "disk full" in full.stderr and "Traceback" not in full.stderr
+    assert 0 < len(run.stored()) < 270
+    assert run.finish().returncode == 0
+    assert run.files() == expected
+
+
+def test_a_dask_cluster_that_loses_a_worker(run, expected, tmp_path_factory):
+    pytest.importorskip("distributed")
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    address, dask = f"tcp://127.0.0.1:{port}", [sys.executable, "-m", "dask"]
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    worker = [*dask, "worker", address, *local, "--nthreads", "1", "--no-nanny"]
+    elsewhere = run.options | {
+        "cwd": tmp_path_factory.mktemp("cluster"),
+        "stderr": subprocess.DEVNULL,
+    }
+    with (
+        process([*dask, "scheduler", "--port", str(port), *local], **elsewhere),
+        process(worker, **elsewhere),
+        process(worker, **elsewhere),
+        run.started("--scheduler", address) as (driver, victim),
+    ):
+        (run.folder / "gated.py").unlink()  # The survivor cannot read it from a disk.
+        victim.kill()
+        run.gate.unlink()
+        assert driver.wait(120) == 0
+    assert run.files() == expected
