@@ -69,6 +69,8 @@ def openspiel_q_learners(episodes):
             step = env.reset()
             while not step.last():
                 step = env.step([agent.step(step).action for agent in agents])
+            for agent in agents:
+                agent.step(step)
 
     return run, 1000 * episodes
 
