@@ -53,8 +53,8 @@ def self_play(forced):
 
 def against_adversaries(policy):
     regret = np.mean([scenarios.regret_after_a_change(policy, seed) for seed in seeds(500)])
-    rewards = [scenarios.reward_against_a_counter(policy, seed) for seed in seeds(5)]
-    return [f"`{policy}`", f"{regret:,.0f}", f"{np.mean(rewards):.3f}"]
+    rewards = [scenarios.reward_against_a_counter(policy, seed) for seed in seeds(10)]
+    return [f"`{policy}`", f"{regret:,.0f}", f"{np.mean(rewards):.3f}", f"{min(rewards):.3f}"]
 
 
 def false_rejections(name, alpha):
@@ -71,7 +71,7 @@ if __name__ == "__main__":
         ["False rejections", "Runs", "At equilibrium", "In step"], self_play(False), self_play(True)
     )
     table(
-        ["Learner", "Regret after the change", "Reward against the counter"],
+        ["Learner", "Regret after the change", "Reward against the counter", "Its worst run"],
         *map(against_adversaries, ["fast_awesome", "fictitious_play", "q_learning"]),
     )
     table(

@@ -70,7 +70,9 @@ def attempt(solve, payoffs):
 def guarded_attempt(solve, payoffs):
     with multiprocessing.get_context("fork").Pool(1) as pool:
         try:
-            return pool.apply_async(attempt, (solve, payoffs)).get(PEER_SECONDS)
+            building = payoffs.size / 10_000 if solve is with_gambit else 0
+            elapsed, gain = pool.apply_async(attempt, (solve, payoffs)).get(PEER_SECONDS + building)
+            return min(elapsed, PEER_SECONDS), gain if elapsed <= PEER_SECONDS else np.inf
         except multiprocessing.TimeoutError:
             return PEER_SECONDS, np.inf
 

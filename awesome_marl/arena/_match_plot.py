@@ -77,22 +77,25 @@ def _draw_phases(axes: Axes, curves: Curves, seat: int) -> list[Any]:
 
 
 def _draw_regrets(axes: Axes, curves: Curves, labels: Sequence[str], game: StageGame) -> None:
+    # The axis is linear within about one round's payoff range, and logarithmic beyond.
+    size = 10 ** np.floor(np.log10(game._ranges.max() or 1))
+    unit = 1 if 0.01 <= size <= 1000 else size
+    axes.set_yscale("symlog", linthresh=10 * size / unit)
     handles = []
     for seat, label in enumerate(labels):
         handles += axes.plot(
             curves.rounds,
-            curves.regrets[:, seat],
+            curves.regrets[:, seat] / unit,
             color=COLOURS[-1 - seat % len(COLOURS)],
             linestyle=_DASHES[seat % len(_DASHES)],
             linewidth=1.2,
             label=fitted(f"{seat}: {label}", 22, 2),
         )
     axes.axhline(0, color=GREY, linewidth=0.8, zorder=0)
-    axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(game._scales.max())))
     axes.yaxis.get_major_locator().set_params(numticks=7)  # type: ignore[call-arg]
     axes.yaxis.set_major_formatter(FuncFormatter(short_number))
     axes.set_title("Regret: what the best single action would have earned in addition", loc="left")
-    axes.set(xlabel="round", ylabel="total regret")
+    axes.set(xlabel="round", ylabel="total regret" + ("" if unit == 1 else f" / {unit:.0e}"))
     _legend(axes, handles)
 
 

@@ -57,7 +57,7 @@ def run_play(options: Namespace) -> int:
                 game.player_names[seat],
                 result.labels[seat],
                 f"{result.mean_rewards[seat]:.4g}",
-                f"{result.regrets[seat]:.6g}",
+                format(result.regrets[seat], ",.0f" if abs(result.regrets[seat]) > 999 else ".4g"),
                 "-" if restarts[seat] is None else str(restarts[seat]),
                 describe_strategy(strategy, game.action_names[seat], brief=True),
             ]

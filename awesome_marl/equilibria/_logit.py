@@ -67,23 +67,30 @@ def _correct(
             return None
         probabilities = np.exp(logs)
         values, slopes = game.values_and_slopes(probabilities)
-        scores = log_prior + precision * values
-        scores -= game.player_max(scores)
-        scores -= np.log(game.player_sum(np.exp(scores)))
-        derivatives = np.column_stack([precision * slopes, values])
-        jacobian[:-1] = game.player_sum(np.exp(scores)[:, None] * derivatives) - derivatives
-        jacobian[diagonal, diagonal] += 1
-        targets[:-1, 0] = scores - logs
+        # Each action is compared with its player's likeliest, whose own row makes the sum 1.
+        # Unlike a softmax, these equations stay nearly linear at a high precision.
+        likeliest = np.lexsort((-logs, game.owner))[game.starts]
+        reference = likeliest[game.owner]
+        derivatives = -np.column_stack([precision * slopes, values])
+        derivatives[diagonal, diagonal] += 1
+        jacobian[:-1] = derivatives - derivatives[reference]
+        odds = log_prior - logs
+        targets[:-1, 0] = odds - odds[reference] + precision * (values - values[reference])
+        jacobian[reference, diagonal] = probabilities
+        targets[likeliest, 0] = 1 - game.player_sum(probabilities)[likeliest]
         try:
             change, direction = np.linalg.solve(jacobian, targets).T
         except np.linalg.LinAlgError:
             return None
+        direction = direction / np.linalg.norm(direction)
+        if np.abs(targets[:, 0]).max() < 1e-14 * precision:  # As close as rounding allows.
+            return point, direction, corrections
         point = point + change
         # Changes to log-probabilities that are far below zero hardly matter.
         size = np.abs(change[:-1] / np.maximum(-logs, 1)).max()
         if not size < allowed:
             return None
-        if size < 1e-3 / np.sqrt(1 + abs(precision)) + 1e-15 * precision:
-            return point, direction / np.linalg.norm(direction), corrections
+        if size < 1e-3 / np.sqrt(1 + abs(precision)):
+            return point, direction, corrections
         allowed = 0.6 * size
     return None

@@ -96,12 +96,14 @@ def checked_seed(seed: int | None) -> int:
 class CompiledPolicy(SeatedPolicy):
     """A policy whose learning is one compiled rule, which `observe` and the match loop both call.
 
-    A subclass sets `_rule`, and passes the rule's initial state to `_begin`. Every state also has
-    `player`, `sizes`, `rounds` and `strategy`. Each `act` uses exactly one uniform number.
+    A subclass sets `_rule`, and `_learns_from_rewards` if the rule reads them. It passes the
+    rule's initial state to `_begin`, which adds `player`, `sizes`, `rounds` and `strategy`.
+    Each `act` uses exactly one uniform number.
     """
 
     also_observes: tuple[str, ...] = ()
     _rule: ClassVar[Any]
+    _learns_from_rewards: ClassVar[bool] = False
 
     def _begin(self, **fields: Any) -> None:
         self._initial = {
@@ -157,12 +159,15 @@ class CompiledPolicy(SeatedPolicy):
         actions = self._layout.decode(observation)
         if actions is None:
             return  # An episode's first observation reports no round.
-        if not math.isfinite(reward):
-            raise InputError(f"the reward must be finite, not {reward}")
-        unit = (float(reward) - self.game._lows[self.player]) / self.game._scales[self.player]
+        unit = self._unit_reward(reward) if self._learns_from_rewards else 0.0
         shown = self._shown(extra) if extra or self.also_observes else _NOTHING
         if self._bound_rule().call(self._me, actions, unit, shown):
             self._attend()
+
+    def _unit_reward(self, reward: float) -> float:
+        if not math.isfinite(reward):
+            raise InputError(f"the reward must be finite, not {reward}")
+        return (float(reward) - self.game._lows[self.player]) / self.game._scales[self.player]
 
     def _shown(self, extra: dict[str, Any]) -> Floats:
         if tuple(extra) != self.also_observes:

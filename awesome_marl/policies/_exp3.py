@@ -36,6 +36,7 @@ class Exp3(CompiledPolicy):
 
     _about = About("payoff range", "own reward", "no external regret")
     _rule = _update
+    _learns_from_rewards = True
 
     def __init__(
         self, game: Any, player: int, seed: int | None = None, *, gamma: Rate | None = None

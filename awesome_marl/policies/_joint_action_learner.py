@@ -43,6 +43,7 @@ class JointActionLearner(CompiledPolicy):
 
     _about = About("payoff range", "joint actions, own reward", "best response")
     _rule = _update
+    _learns_from_rewards = True
 
     def __init__(
         self,

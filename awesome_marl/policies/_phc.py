@@ -55,6 +55,7 @@ class WoLFPHC(CompiledPolicy):
 
     _about = About("payoff range", "own reward", "best response; Nash in self-play is empirical")
     _rule = _update
+    _learns_from_rewards = True
 
     def __init__(
         self,

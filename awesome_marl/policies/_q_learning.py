@@ -56,6 +56,7 @@ class QLearning(CompiledPolicy):
 
     _about = About("payoff range", "own reward", "best response")
     _rule = _update
+    _learns_from_rewards = True
 
     def __init__(
         self,

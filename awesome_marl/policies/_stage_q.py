@@ -45,6 +45,7 @@ def _update(me: State, actions: Ints, reward: float, shown: Floats) -> bool:
 
 class StageQ(CompiledPolicy):
     _rule = _update
+    _learns_from_rewards = True
 
     def __init__(
         self,

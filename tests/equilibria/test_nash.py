@@ -90,6 +90,15 @@ def test_games_without_a_pure_equilibrium(shape):
         assert_solved(hard_game(shape, kind, change, seed))
 
 
+@pytest.mark.parametrize("shape", [(3, 4, 3), (2,) * 5, (6, 7)], ids=str)
+def test_games_whose_payoffs_differ_on_many_scales(shape):
+    """The logit path must be followed to a precision of 1e8 and beyond."""
+    for seed in range(15):
+        noise = np.random.default_rng(seed).standard_cauchy((len(shape), *shape))
+        assert_solved(hard_game(shape, "ties", "plain", seed) + 1e-7 * noise)
+        assert_solved(noise**3 - (noise**3).mean(axis=0))
+
+
 @settings(max_examples=300)
 @given(payoff_arrays(players=(2, 4), actions=(1, 4)) | payoff_arrays(st.floats(-1e9, 1e9)))
 def test_any_game(payoffs):

@@ -116,6 +116,15 @@ def test_the_class_is_public(name):
     assert isinstance(policy, am.Policy)
 
 
+def test_a_nan_reward_is_refused_by_those_that_use_it_and_ignored_by_awesome():
+    observation = observation_of(game_of((2, 2)), (0, 0))
+    with pytest.raises(am.InputError, match="finite"):
+        make("q_learning", (2, 2)).observe(observation, np.nan)
+    agent = make("fast_awesome", (2, 2))
+    agent.observe(observation, np.nan)
+    assert agent.epoch == 1
+
+
 def test_seats_with_one_seed_draw_independently():
     counts = am.play("coordination", ["uniform"] * 2, 10_000, route="compiled").joint_counts
     np.testing.assert_allclose(counts, 2500, atol=200)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from awesome_marl import __version__
 from awesome_marl._errors import InputError
 from awesome_marl.arena._curves import checkpoint_rounds
 from awesome_marl.arena.tournament._plan import Match
@@ -64,7 +65,7 @@ class Store:
 
     @property
     def settings(self) -> dict[str, Any]:
-        """`rounds`, `seeds`, and the `checkpoints` at which curves were recorded."""
+        """`rounds`, `seeds`, the curves' `checkpoints`, and the `releases` that have run it."""
         return {
             name: json.loads(text) for name, text in self._sql.execute("SELECT * FROM settings")
         }
@@ -101,6 +102,7 @@ class Store:
             )
             checkpoints = checkpoint_rounds(rounds, CHECKPOINTS)
             settings = {"rounds": rounds, "seeds": seeds, "checkpoints": checkpoints}
+            settings["releases"] = sorted({*stored.get("releases", []), __version__})
             self._sql.executemany(
                 "INSERT OR REPLACE INTO settings VALUES (?, ?)",
                 ((name, json.dumps(value)) for name, value in settings.items()),
