@@ -47,6 +47,8 @@ def play(
     game = load_game(game)
     rounds = whole_number("rounds", rounds, 1, MAX_ROUNDS)
     stops = checkpoint_rounds(rounds, whole_number("checkpoints", checkpoints, 1, MAX_CHECKPOINTS))
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function of the rounds played, not {progress!r}")
     seated = _seat(game, policies, checked_seed(seed))
     match = _Match(game, seated, memory, one_of("route", route, ROUTES))
     recorder = Recorder(game, seated, stops)

@@ -1,6 +1,7 @@
 """The look that all plots share. Figures never touch pyplot or the user's settings."""
 
 import contextlib
+import io
 import textwrap
 import warnings
 from collections.abc import Iterator
@@ -44,8 +45,11 @@ def style() -> Iterator[None]:
 
 def save_figure(figure: Figure, path: Path) -> None:
     undated = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}.get(path.suffix)
-    with style(), replacing(path) as scratch:
-        figure.savefig(scratch, format=path.suffix[1:], dpi=150, metadata=undated)
+    content = io.BytesIO()  # Matplotlib's PDF writer hides a full disk behind another error.
+    with style():
+        figure.savefig(content, format=path.suffix[1:], dpi=150, metadata=undated)
+    with replacing(path) as scratch:
+        scratch.write_bytes(content.getvalue())
 
 
 def rounds_axis(axes: Axes, last: float, ticks: int = 9) -> None:

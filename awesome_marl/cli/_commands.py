@@ -2,6 +2,7 @@
 
 import contextlib
 import inspect
+import logging
 import math
 import sys
 from argparse import Namespace
@@ -118,6 +119,8 @@ def run_list(options: Namespace) -> int:
 def run_tournament(options: Namespace) -> int:
     from awesome_marl.arena.tournament._tables import leaderboard_table, scorecard_table
 
+    if options.scheduler:
+        logging.disable(logging.ERROR)  # Dask logs tracebacks for faults that we report ourselves.
     result = am.tournament(
         options.games,
         options.policies,

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import warnings
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
@@ -13,6 +14,7 @@ from awesome_marl._types import Floats
 
 MAX_PAYOFFS = 10_000_000
 MAX_PLAYERS = 30
+_PLAYERS_LAST = "if each cell holds all players' payoffs, pass numpy.moveaxis(table, -1, 0)"
 
 
 def check_player_count(n_players: int) -> None:
@@ -37,7 +39,11 @@ def check_size(action_counts: Sequence[int]) -> int:
 
 def check_shape(shape: Sequence[int]) -> None:
     if len(shape) < 2 or shape[0] != len(shape) - 1:
-        hint = "; for a zero-sum matrix A, pass [A, -A]" if len(shape) == 2 else ""
+        hint = ""
+        if len(shape) == 2:
+            hint = "; for a zero-sum matrix A, pass [A, -A]"
+        elif shape and shape[-1] == len(shape) - 1:
+            hint = f"; {_PLAYERS_LAST}"
         raise InputError(
             f"payoffs must have shape (n_players, |A_1|, ..., |A_n|), not {tuple(shape)}{hint}"
         )
@@ -55,6 +61,8 @@ def checked_payoffs(payoffs: Any) -> Floats:
     except ValueError:
         raise InputError(f"payoffs are ragged: {_find_ragged(payoffs)}") from None
     check_shape(array.shape)
+    if array.shape[::2] == (2, 2) and array.ndim == 3 and _is_textbook_bimatrix(payoffs):
+        warnings.warn(f"read as one matrix for each player; {_PLAYERS_LAST}", stacklevel=3)
     if np.ma.is_masked(payoffs):
         raise InputError(f"{_place(np.argwhere(payoffs.mask)[0])} is masked")
     if array.dtype.kind not in "biuf":
@@ -69,6 +77,11 @@ def checked_payoffs(payoffs: Any) -> Floats:
         if math.isinf(float(table.max()) - float(table.min())):
             raise InputError(f"the range of player {player}'s payoffs overflows; rescale them")
     return frozen(array)
+
+
+def _is_textbook_bimatrix(payoffs: Any) -> bool:
+    """Lists of pairs, as in [[(3, 3), (0, 5)], ...], which has a valid shape by accident."""
+    return isinstance(payoffs[0], list) and isinstance(payoffs[0][0], tuple)
 
 
 def frozen(array: Floats) -> Floats:

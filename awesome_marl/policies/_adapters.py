@@ -13,7 +13,7 @@ import cloudpickle
 import numpy as np
 
 from awesome_marl._checks import whole_number
-from awesome_marl._errors import import_extra
+from awesome_marl._errors import InputError, brief, import_extra
 from awesome_marl._types import Floats, Observation
 from awesome_marl.equilibria._measures import pure_strategy
 from awesome_marl.games._observations import layout_of
@@ -35,6 +35,8 @@ def from_sb3(model: Any, *, deterministic: bool = False) -> Factory:
 
     It samples from an actor-critic's distribution unless `deterministic`. DQN is always greedy.
     """
+    if not hasattr(model, "policy"):
+        raise InputError(f"from_sb3 takes a model, such as PPO.load(path), not {brief(model)}")
     # A snapshot, by pickling: deepcopy refuses the tensors that training leaves in the policy.
     network = cloudpickle.loads(cloudpickle.dumps(model.policy)).to("cpu")
     network.set_training_mode(False)

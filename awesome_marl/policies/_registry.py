@@ -137,7 +137,10 @@ def is_policy_object(candidate: object) -> bool:
 
 def checked_for_seat(policy: Any, game: StageGame, player: int) -> Any:
     if not is_policy_object(policy):
-        raise InputError(f"{label_of(policy)} is not a policy: it needs methods act and observe")
+        raise InputError(
+            f"{label_of(policy)} is not a policy: it needs methods act and observe. "
+            "Wrap a function from observation to action in from_function"
+        )
     if isinstance(policy, SeatedPolicy):
         if policy.player != player:
             raise UnsupportedGameError(

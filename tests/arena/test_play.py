@@ -171,6 +171,8 @@ def test_a_large_game_is_measured_in_batches():
     [
         (["awesome"], {}, "needs 2 policies, not 1"),
         ("awesome", {}, "must be a list"),
+        (["awesome", lambda seen: 0], {}, "from_function"),
+        (["awesome"] * 2, {"progress": True}, "progress must be"),
         (["awesome", 3], {}, "not a policy"),
         (["awesome", am.Awesome(RPS, 0)], {}, "made for seat 0"),
         (["awesome", am.Awesome("shapley", 1)], {}, "another game"),

@@ -154,6 +154,19 @@ def test_a_full_disk(run, expected):
     assert run.files() == expected
 
 
+def test_a_disk_that_fills_while_the_report_is_drawn(run):
+    assert run.finish().returncode == 0
+    (run.out / "results.csv").unlink()
+    limit = (len((run.out / "probes.csv").read_bytes()) * 4,) * 2
+    full = run_cli(
+        "report", run.out, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, limit)
+    )
+    assert (
+        full.returncode == 1 and "File too large" in full.stderr and "Traceback" not in full.stderr
+    )
+    assert not [path for path in run.out.rglob(".*") if path.name != ".lock"]
+
+
 def test_a_dask_cluster_that_loses_a_worker(run, expected, tmp_path_factory):
     pytest.importorskip("distributed")
     with socket.create_server(("127.0.0.1", 0)) as probe:

@@ -127,6 +127,7 @@ def test_order_workers_and_extension_change_nothing(reference, tmp_path):
         ({"policies": [*POLICIES, "exp4"]}, "Did you mean 'exp3'"),
         ({"policies": [*POLICIES, "exp3(gamma=7)"]}, "gamma must be"),
         ({"policies": [*POLICIES, "q_learning"]}, "both called"),
+        ({"policies": [f"{ROOT}/policies/template.py:RecencyLearner(stepp=1)"]}, "mean 'step'"),
         ({"seeds": 10**6}, "limit"),
         ({"scheduler": "127.0.0.1:1"}, "not both"),
     ],

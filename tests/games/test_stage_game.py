@@ -80,6 +80,13 @@ def test_named_games_have_their_known_pure_equilibria(name, equilibria):
     assert pure_equilibria(am.load_game(name).payoffs).tolist() == equilibria
 
 
+def test_a_textbook_bimatrix_is_pointed_out():
+    with pytest.warns(UserWarning, match="moveaxis"):
+        am.StageGame([[(3, 3), (0, 5)], [(5, 0), (1, 1)]])
+    with pytest.raises(am.InputError, match="moveaxis"):
+        am.StageGame(np.zeros((3, 3, 2)))
+
+
 def test_n_player_payoffs():
     assert am.load_game("public_goods", multiplier=3).payoffs[:, 0, 0, 1].tolist() == [1, 1, 2]
     assert am.load_game("minority").payoffs[:, 0, 1, 0].tolist() == [0, 1, 0]

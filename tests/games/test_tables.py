@@ -37,8 +37,18 @@ def load(tmp_path_factory):
     "text",
     [
         '"3,3","0,5"\n"5,0","1,1"',
-        "3,3\t0,5\n5,0\t1,1",
-        "3,3  0,5\n5,0  1,1",
+        "3, 3\t0, 5\n5, 0\t1, 1",
+        "Ann,Bob,Bob's payoff,Ann's payoff\nC,C,3,3\nC,D,5,0\nD,C,0,5\nD,D,1,1",
+        "action 1,action 2,score 2,score 1\nC,C,3,3\nC,D,5,0\nD,C,0,5\nD,D,1,1",
+        "row,column,payoff 2,payoff 1\nC,C,3,3\nC,D,5,0\nD,C,0,5\nD,D,1,1",
+        "a2,a1,r1,r2\nC,C,3,3\nD,C,0,5\nC,D,5,0\nD,D,1,1",
+        "id,row,col,p1,p2\n1,C,C,3,3\n2,C,D,0,5\n3,D,C,5,0\n4,D,D,1,1",
+        ";Low;High\n1,5;(3, 3);(0, 5)\n2,5;(5, 0);(1, 1)",
+        ";1,5;2,5\nLow;(3; 3);(0; 5)\nHigh;(5; 0);(1; 1)",
+        ',L,R\n"(2,0)","3,3","0,5"\n"(1,1)","5,0","1,1"',
+        ',,Firm 2,\n,,10,20\nFirm 1,10,"3,3","0,5"\n,20,"5,0","1,1"',
+        'Price war,2024\n,C,D\nC,"3,3","0,5"\nD,"5,0","1,1"',
+        ',C,D\n# 1,"3,3","0,5"\n# 2,"5,0","1,1"',
         "(3, 3),(0, 5)\n(5, 0),(1, 1)",
         "(3,3);(0,5)\n(5,0);(1,1)",
         "(3, 3) (0, 5)\n(5, 0) (1, 1)",
@@ -102,6 +112,29 @@ def test_another_code_page_can_be_named(load):
     assert load(content, encoding="cp1251").action_names[0][0] == "мир"
 
 
+@pytest.mark.parametrize("text", ["3,3\t0,5\n5,0\t1,1", "3,3  0,5\n5,0  1,1"])
+def test_bare_pairs_that_could_be_decimals_get_a_notice(load, text):
+    assert load(text).payoffs.tolist() == DILEMMA
+    assert "as two payoffs; for decimal commas" in load.notices
+
+
+def test_actions_named_like_payoffs_stay_actions(load):
+    for corner in ("", "agent"):
+        row = '"3,3","0,5","5,0","1,1"'
+        game = load(f"{corner},small reward,big reward,punish,ignore\nwork,{row}\nshirk,{row}")
+        assert game.action_counts == (2, 4)
+
+
+def test_numbers_read_as_labels_get_a_notice_unless_the_corner_is_empty(load):
+    assert load('price,10,20\n10,"3,3","0,5"\n20,"5,0","1,1"').payoffs.tolist() == DILEMMA
+    assert "the number at line 1, column 2" in load.notices
+
+
+def test_repeated_labels_get_a_notice(load):
+    assert load(',L,R\nU,"1,0","0,0"\nU,"1,0","0,0"').action_counts == (2, 2)
+    assert "labels repeat" in load.notices
+
+
 def test_single_numbers(load):
     assert load("3,0\n5,1").payoffs[1].tolist() == [[-3, 0], [-5, -1]]
     assert "2x2 grid of single numbers, read as a zero-sum" in load.notices
@@ -148,7 +181,23 @@ def test_an_ambiguity_is_refused_until_an_option_settles_it(load, text, message,
         ("C,C,3,3\nC,D,0,5\nD,C,5,0", r"no row gives the joint action \(D, D\)"),
         ("a1,a2,u1,u2\n0,0,3,3\n0,1,0,5\n1,0,5,0", r"no row gives the joint action \(1, 1\)"),
         ("C,C,3,3\nC,C,0,5", "line 2.*listed twice"),
-        ("a,b,payoff a,payoff b,note\nC,C,3,3,x", "2 payoff columns, but 3 others"),
+        ("a,b,payoff a,payoff b,note\nC,C,3,3,x", "5 columns, but"),
+        *(
+            (f',L,R\nU,{row}\nD,"0,5","3,3"', "line 2, column 2: this row holds no readable")
+            for row in ('"1*,1*","5*,0"', "3/3x,0/5x", "?,?", ",")
+        ),
+        ('"1*,1*","5*,0"\n"0,5","3,3"', "line 1, column 2"),
+        (",L,R\nU,3/3,0/5\nD,(0; 5),(3; 3)", "line 2"),
+        (',L,M,R\nU,"1,2",,"3,4"\nD,"5,0",,"1,1"', "'M' heads a column without payoffs"),
+        ('"1,200","2,500"\n"3,200","1,500"', "thousands"),
+        ("1.000, 2.000;500, 0\n0, 500;1.500, 1.500", "thousands"),
+        ('"3, 3","0, 5,1"\n"5, 0","1, 1"', "line 1, column 2"),
+        ('"1,2,3","1,2,3"\n"1,2,3","1,2,3"', "one row per joint action"),
+        (
+            ',,L,R\nA,U,"1,2","0,0"\n,D,"0,0","1,1"\nB,U,"1,2","0,0"\n,D,"0,0","1,1"',
+            "line 2, column 2",
+        ),
+        (";1,5;2,5\n1,5;1;-1\n2,5;-1;1", "labelled_grid"),
         ("just some words", "no known game format"),
     ],
 )

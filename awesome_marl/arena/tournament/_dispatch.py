@@ -54,7 +54,7 @@ def dispatch(pending: Iterator[Batch], backend: Backend) -> Iterator[list[Outcom
             try:
                 finished += future.result()
             except CancelledError:
-                raise ConnectionError("the cluster cancelled the work") from None
+                raise ConnectionError("lost the scheduler, or it cancelled the work") from None
             except backend.worker_died:
                 # Singly, so that a match which kills its worker fails alone.
                 if attempt < _ATTEMPTS:

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import hashlib
+import inspect
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from awesome_marl._checks import whole_number
+from awesome_marl._checks import one_of, whole_number
 from awesome_marl._errors import InputError, SolverError, UnsupportedGameError, brief
 from awesome_marl._specs import format_spec, parse_spec
 from awesome_marl.games._load import is_game_name, load_game
@@ -91,7 +92,10 @@ def _entrant(source: Any, games: Iterable[StageGame]) -> tuple[str, Entrant]:
         except Exception as error:  # Any object's own pickling code may run.
             raise InputError(f"{label_of(source)} cannot be sent to workers: {error}") from error
     if plugin := read_plugin(source):
-        plugin.load()
+        parameters = inspect.signature(plugin.load()).parameters
+        if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
+            for option in plugin.options:
+                one_of(f"option of {plugin.name}", option, parameters)
         spec = format_spec(plugin.name, plugin.options)
         digest = hashlib.sha256(plugin.source.replace(b"\r\n", b"\n")).hexdigest()
         return f"{plugin.path.name}:{spec}", Entrant(plugin, f"{spec} in a file with hash {digest}")

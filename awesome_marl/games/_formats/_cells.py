@@ -12,6 +12,7 @@ from awesome_marl.games._formats._text import parse_number, plain_signs
 _BARE_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?")
 # Such a cell is a payoff with a fault in it, never a label.
 _BROKEN_NUMBER = re.compile(r"[+-]?(nan|inf|infinity)|#[A-Z/0]+[!?]|#N/A", re.IGNORECASE)
+_GARBLED = re.compile(r"[(\[+-]*[0-9][^,;/. ]*(?:[,;.]|[/ ]+[(+-]*[0-9])")
 _NO_PAIR = re.compile(r"-0,[0-9]+|[+-]?[0-9]+,0[0-9]+")
 _THOUSANDS = {mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}") for mark in ".,"}
 
@@ -66,7 +67,7 @@ def payoffs_in(text: str, decimal_comma: bool) -> tuple[float, ...]:
         return ()
     numbers = []
     for part in map(str.strip, parts):
-        grouped = not decimal_comma and _THOUSANDS[","].fullmatch(plain_signs(part))
+        grouped = "." in part if decimal_comma else _THOUSANDS[","].fullmatch(plain_signs(part))
         if grouped or (number := parse_number(part.replace(",", "."))) is None:
             return ()
         numbers.append(number)
@@ -77,13 +78,20 @@ def is_numeric(text: str) -> bool:
     return bool(payoffs_in(text, False) or payoffs_in(text, True) or _BROKEN_NUMBER.fullmatch(text))
 
 
+def is_label(text: str) -> bool:
+    """True for text or nothing, but not for payoffs with a slip, such as `3,x` or `1*, 1*`."""
+    return not (is_numeric(text) or _GARBLED.match(plain_signs(text)))
+
+
 def uses_decimal_comma(cells: list[Cell], delimiter: str, notices: list[str]) -> bool:
     """Decide whether `3,5` in a grid is one number or two payoffs, or refuse to guess."""
     numeric = list(_numeric(cells))
     bare = [cell for cell, text in numeric if _BARE_COMMA.fullmatch(text)]
     if not bare:
         _refuse_thousands(numeric, "." if delimiter == "semicolon" else "")
-        return any(_needs_decimal_comma(text) for _, text in numeric)
+        # Beside comma delimiters, `0, 5,1` is likelier a slip than a decimal comma.
+        texts = (text for _, text in numeric if delimiter != "comma" or ";" in text)
+        return any(map(_needs_decimal_comma, texts))
     if any(len(payoffs_in(text, True)) > 1 or "." in text for _, text in numeric):
         return False  # Other cells are plainly pairs, or have decimal points.
     all_bare = len(bare) == len(numeric)
@@ -94,7 +102,14 @@ def uses_decimal_comma(cells: list[Cell], delimiter: str, notices: list[str]) ->
     if delimiter == "semicolon" or no_pair or not all_bare:
         lone = next((cell for cell, text in numeric if "," not in text), None)
         raise _ambiguous((no_pair or bare)[0], lone)
-    if delimiter == "tab" and not any(text.endswith(",0") for _, text in numeric):
+    _refuse_thousands(
+        numeric,
+        ",",
+        "for pairs, put a space after the comma or pass " + how_to_pass("decimal", "point"),
+    )
+    # Text in a workbook is no number, and a CSV export seldom quotes a number that ends in ",0".
+    plainly_pairs = delimiter == "comma" and any(text.endswith(",0") for _, text in numeric)
+    if not (plainly_pairs or delimiter == "cell"):
         notices.append(
             f"read {brief(bare[0].text)} and its like as two payoffs; for decimal commas pass "
             + how_to_pass("decimal", "comma")
@@ -126,14 +141,15 @@ def _needs_decimal_comma(text: str) -> bool:
     return len(payoffs_in(text, True)) == 2 and len(payoffs_in(text, False)) != 2
 
 
-def _refuse_thousands(numeric: list[tuple[Cell, str]], mark: str) -> None:
+def _refuse_thousands(numeric: list[tuple[Cell, str]], mark: str, advice: str = "") -> None:
     """Refuse a table in which every `mark` could be separating thousands."""
-    marked = [(cell, text) for cell, text in numeric if mark and mark in text]
+    parts = ((cell, part) for cell, text in numeric for part in re.split(r"[;()\[\] ]|, ", text))
+    marked = [(cell, part) for cell, part in parts if mark and mark in part]
     if marked and all(_THOUSANDS[mark].fullmatch(text) for _, text in marked):
         name = "point" if mark == "." else "comma"
+        advice = advice or f"otherwise pass {how_to_pass('decimal', name)}"
         raise marked[0][0].error(
-            f"is ambiguous: remove the {name} if it separates thousands, or pass "
-            + how_to_pass("decimal", name)
+            f"is ambiguous: remove the {name} if it separates thousands; {advice}"
         )
 
 

@@ -78,7 +78,7 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True)
     try:
         for cells in reader:
-            is_comment = cells and cells[0].startswith("# ")
+            is_comment = cells and cells[0].startswith("# ") and not any(map(is_numeric, cells))
             yield reader.line_num, [] if is_comment else _rejoin_brackets(cells, mark)
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}") from None

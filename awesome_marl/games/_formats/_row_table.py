@@ -10,49 +10,38 @@ from awesome_marl.games._formats._cells import (
     is_numeric,
     payoffs_in,
 )
+from awesome_marl.games._formats._headings import columns_by_player, columns_named_as_payoffs
 from awesome_marl.games._formats._joint_rows import JointRow, assemble
 from awesome_marl.games._formats._options import ReadOptions, how_to_pass
-from awesome_marl.games._payoffs import MAX_PLAYERS
+from awesome_marl.games._payoffs import MAX_PLAYERS, check_player_count
 from awesome_marl.games._stage_game import StageGame
-
-_PAYOFF_HEADING = re.compile(r"payoff|reward|utility|^u_?[0-9]+$", re.IGNORECASE)
-_ROLE = re.compile(r"(payoff|reward|action|move)s?|utility|strategy|player|^[apu](?=_?[0-9])|[\W_]")
 
 
 def read_row_table(
     body: list[Row], header: Row | None, delimiter: str, options: ReadOptions, notices: list[str]
 ) -> StageGame | None:
     """The game, or None if the table is laid out another way."""
-    columns = list(range(len(body[0])))
-    if header and not header[0].text and len(columns) % 2:
-        del columns[0]  # The index that pandas saves.
-    named = _named_columns([header[column] for column in columns], columns) if header else None
-    body = [[row[column] for column in named or columns] for row in body]
-    header = header and [header[column] for column in columns]
-    if named or options.layout == "rows" or _lists_joint_actions(body, header, notices):
-        return _read_joint_rows(body, delimiter, options)
-    return None
-
-
-def _named_columns(header: Row, columns: list[int]) -> list[int] | None:
-    """The action columns and then their payoff columns, if the header tells which are which."""
-    texts = {column: cell.text for column, cell in zip(columns, header, strict=True)}
-    payoffs = [column for column in columns if _PAYOFF_HEADING.search(texts[column])]
-    actions = [column for column in columns if not _PAYOFF_HEADING.search(texts[column])]
-    if len(payoffs) < 2 or len(actions) < 2 or not all(texts.values()):
+    if header and len(header) % 2 and _is_index(header[0].text, [row[0].text for row in body]):
+        body, header = [row[1:] for row in body], header[1:]
+    named = columns_named_as_payoffs(header, body) if header else []
+    if not (named or options.layout == "rows" or _lists_joint_actions(body, header, notices)):
         return None
-    if len(payoffs) != len(actions):
+    if len(body[0]) % 2 or (named and 2 * len(named) != len(body[0])):
         raise InputError(
-            f"line {header[0].line}: {len(payoffs)} payoff columns, but {len(actions)} others; "
-            "each player needs one action column and one payoff column, and there may be no more"
+            f"line {body[0][0].line}: {len(body[0])} columns, but one row per joint action needs "
+            "an action column and a payoff column for each player, and no more"
         )
-    owner = {column: _ROLE.sub("", text.lower()) for column, text in texts.items()}
-    if all(re.fullmatch("[0-9]{1,9}", owner[column]) for column in actions):
-        actions.sort(key=lambda column: int(owner[column]))
-    payoff_of = {owner[column]: column for column in payoffs}
-    if len(payoff_of) == len(actions) and payoff_of.keys() == {owner[c] for c in actions}:
-        payoffs = [payoff_of[owner[column]] for column in actions]
-    return actions + payoffs
+    check_player_count(len(body[0]) // 2)
+    if header:
+        order = columns_by_player(header, named or list(range(len(header) // 2, len(header))))
+        body = [[row[column] for column in order] for row in body]
+    return _read_joint_rows(body, delimiter, options)
+
+
+def _is_index(heading: str, column: list[str]) -> bool:
+    """Row numbers, as pandas and databases save them."""
+    numbered = all(map(str.isdecimal, column)) and len(set(column)) == len(column)
+    return numbered and heading.lower() in ("", "id", "index", "#")
 
 
 def _lists_joint_actions(body: list[Row], header: Row | None, notices: list[str]) -> bool:
@@ -85,12 +74,7 @@ def _lists_joint_actions(body: list[Row], header: Row | None, notices: list[str]
 
 
 def _read_joint_rows(body: list[Row], delimiter: str, options: ReadOptions) -> StageGame:
-    n_players, odd = divmod(len(body[0]), 2)
-    if odd:
-        raise InputError(
-            f"line {body[0][0].line}: {len(body[0])} columns, but one row per joint action needs "
-            "an action column and a payoff column for each player"
-        )
+    n_players = len(body[0]) // 2
     if options.decimal:
         decimal_comma = options.decimal == "comma"
     else:

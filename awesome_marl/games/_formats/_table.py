@@ -1,9 +1,9 @@
-"""From a table's rows to a game: find the header, then the layout."""
+"""From a table's rows to a game: set titles aside, find the header, then choose the layout."""
 
 from awesome_marl._errors import InputError
-from awesome_marl.games._formats._cells import Row, is_numeric
+from awesome_marl.games._formats._cells import Row, is_label, is_numeric
 from awesome_marl.games._formats._grid import read_grid
-from awesome_marl.games._formats._options import ReadOptions
+from awesome_marl.games._formats._options import ReadOptions, how_to_pass
 from awesome_marl.games._formats._row_table import read_row_table
 from awesome_marl.games._stage_game import StageGame
 
@@ -11,24 +11,51 @@ from awesome_marl.games._stage_game import StageGame
 def read_table(
     rows: list[Row], delimiter: str, options: ReadOptions, notices: list[str]
 ) -> StageGame:
-    start = next((i for i, row in enumerate(rows) if any(is_numeric(c.text) for c in row)), None)
-    if start is None:
-        raise InputError("found no payoffs, and the content is in no known game format")
-    body = rows[start:]
-    # Rows above the numbers are titles and headers. A title may be wider than the table.
+    start = _first_row_of_numbers(rows)
+    above, body = rows[:start], rows[start:]
+    # A title may be wider than the table.
     used = [column for column in range(len(body[0])) if any(row[column].text for row in body)]
-    header = rows[start - 1] if start and sum(bool(c.text) for c in rows[start - 1]) > 1 else None
-    if start and len(used) <= 2 and not rows[start - 1][0].text:
-        header = rows[start - 1]  # The label of a single column.
-    if header:
-        for cell in header[used[-1] + 1 :]:
-            if cell.text:
+    header = None
+    if above and (_filled(above[-1]) > 1 or (len(used) <= 2 and not above[-1][0].text)):
+        for column, cell in enumerate(above[-1]):
+            if cell.text and column > used[0] and column not in used:
                 raise cell.error("heads a column without payoffs")
-        header = [header[column] for column in used]
+        header = [above[-1][column] for column in used]
+    if options.layout is None:
+        _refuse_lost_rows([[row[column] for column in used] for row in above])
     body = [[row[column] for column in used] for row in body]
 
-    if options.layout in (None, "rows") and (
-        game := read_row_table(body, header, delimiter, options, notices)
-    ):
+    may_list_rows = options.layout in (None, "rows")
+    if may_list_rows and (game := read_row_table(body, header, delimiter, options, notices)):
         return game
     return read_grid(body, header, delimiter, options, notices)
+
+
+def _filled(row: Row) -> int:
+    return sum(bool(cell.text) for cell in row)
+
+
+def _first_row_of_numbers(rows: list[Row]) -> int:
+    numeric = [any(is_numeric(cell.text) for cell in row) for row in rows]
+    if not any(numeric):
+        raise InputError("found no payoffs, and the content is in no known game format")
+    # A short line such as `Price war,2024` is a title too, if a header follows it.
+    for index, row in enumerate(rows[:-1]):
+        if not numeric[index] and _filled(row) > 1 and numeric[index + 1]:
+            return index + 1
+        if numeric[index] and not (_filled(row) == 2 and row[0].text and is_label(row[0].text)):
+            break
+    return numeric.index(True)
+
+
+def _refuse_lost_rows(above: list[Row]) -> None:
+    """A first row of payoffs with no readable cell must not pass for a header or a title."""
+    seen_header = False
+    for corner, *rest in above:
+        garbled = rest and all(cell.text and not is_label(cell.text) for cell in rest)
+        if corner.text and rest and (seen_header or garbled):
+            raise InputError(
+                f"{rest[0].place}: this row holds no readable payoffs; if it is a header, pass "
+                + how_to_pass("layout", "grid")
+            )
+        seen_header |= len(rest) > 1 and all(cell.text for cell in rest)
