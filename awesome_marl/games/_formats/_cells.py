@@ -1,5 +1,6 @@
 """Table cells: where they stand, and which payoffs they hold."""
 
+import functools
 import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -49,6 +50,7 @@ def tidy_rows(lines: Iterable[tuple[int, list[str]]]) -> list[Row]:
     ]
 
 
+@functools.lru_cache(maxsize=4096)  # Labels and small payoffs recur.
 def payoffs_in(text: str, decimal_comma: bool) -> tuple[float, ...]:
     """The numbers in a cell such as `3`, `3,3`, `(3, 3)` or `3; 3`; none for any other text."""
     if (number := parse_number(text)) is not None:
