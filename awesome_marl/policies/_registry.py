@@ -3,6 +3,7 @@
 import copy
 import functools
 import inspect
+import itertools
 from collections.abc import Callable
 from typing import Any
 
@@ -108,12 +109,17 @@ def _call_factory(
     kinds = [parameter.kind for name, parameter in parameters.items() if name != "seed"]
     if "seed" in parameters or inspect.Parameter.VAR_KEYWORD in kinds:
         options = {"seed": _seat_seed(seed, player)} | options
-    open_slots = sum(
-        2 if parameter.kind is parameter.VAR_POSITIONAL else parameter.kind < parameter.KEYWORD_ONLY
-        for name, parameter in parameters.items()
-        if name not in options
-    )
-    return call_with_options(label, factory, (game, player)[:open_slots], options)
+
+    def takes_game_or_seat(parameter: inspect.Parameter) -> bool:
+        is_option = parameter.name in options or (
+            parameter.default is not parameter.empty
+            and parameter.name not in ("game", "player", "seat")
+        )
+        return parameter.kind < parameter.KEYWORD_ONLY and not is_option
+
+    slots = list(itertools.takewhile(takes_game_or_seat, parameters.values()))
+    count = 2 if slots and slots[-1].kind is inspect.Parameter.VAR_POSITIONAL else len(slots)
+    return call_with_options(label, factory, (game, player)[:count], options)
 
 
 def _seat_seed(seed: int | None, player: int) -> int:

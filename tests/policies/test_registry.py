@@ -80,6 +80,18 @@ def test_plugins_get_the_game_the_seat_their_options_and_a_seed_of_their_own(plu
     assert am.make_policy(f"{plugin}:Bare", "shapley", 0).act(None) == 1
 
 
+def test_a_factorys_options_never_receive_the_game():
+    def factory(step=0.1, seed=None):
+        assert step == 0.1 and isinstance(seed, int)
+        return am.Uniform("shapley", 0)
+
+    assert am.make_policy(factory, "shapley", 0).player == 0
+    assert (
+        am.make_policy(lambda *seat, **options: am.Uniform(*seat, **options), "shapley", 1).player
+        == 1
+    )
+
+
 def test_bad_plugins(plugin):
     for name, message in [
         ("Mina", "Did you mean 'Mine'"),
