@@ -106,6 +106,14 @@ def test_faults_are_named(load, content, message):
         load(content)
 
 
+@pytest.mark.parametrize(
+    ("start", "row"), [("", "1," * 2299 + "1\n"), ("[[", "1," * 4500)], ids=["csv", "json"]
+)
+def test_a_file_past_the_limit_is_refused_before_it_is_parsed(load, start, row):
+    with pytest.raises(am.InputError, match="more payoffs than the limit"):
+        load(start + row * 2300)
+
+
 @st.composite
 def labelled_games(draw):
     payoffs = draw(payoff_arrays(FLOATS))

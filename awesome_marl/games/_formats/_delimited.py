@@ -9,7 +9,7 @@ from awesome_marl._errors import InputError
 from awesome_marl.games._formats._cells import is_numeric, tidy_rows
 from awesome_marl.games._formats._options import ReadOptions, how_to_pass
 from awesome_marl.games._formats._table import read_table
-from awesome_marl.games._payoffs import MAX_PAYOFFS
+from awesome_marl.games._payoffs import MAX_PAYOFFS, MAX_PLAYERS
 from awesome_marl.games._stage_game import StageGame
 
 _MARKS = {"tab": "\t", "semicolon": ";", "comma": ",", "space": " "}
@@ -25,9 +25,22 @@ def read_delimited(text: str, options: ReadOptions, notices: list[str]) -> Stage
         delimiter = delimiter or {mark: name for name, mark in _MARKS.items()}.get(declared[1])
         text = text[declared.end() - 1 :]
     delimiter = delimiter or _find_delimiter(text)
-    if text.count(_MARKS[delimiter]) > 4 * MAX_PAYOFFS:
+    if (
+        text.count(_MARKS[delimiter]) > 4 * MAX_PAYOFFS
+        or _fewest_payoffs(text, delimiter) > MAX_PAYOFFS
+    ):
         raise InputError(f"the table has more payoffs than the limit of {MAX_PAYOFFS:,}")
     return read_table(tidy_rows(_split(text, delimiter)), delimiter, options, notices)
+
+
+def _fewest_payoffs(text: str, delimiter: str) -> int:
+    """A low estimate from the last line, so that a table past the limit is refused unparsed."""
+    lines = [line for line in text.split("\n") if re.search("[0-9]", line)]
+    cells = [cell.strip() for _, row in _split("".join(lines[-1:]), delimiter) for cell in row]
+    numbers = sum(map(is_numeric, cells))
+    # Half of a narrow table's numbers may be actions. A wide one is a grid: two payoffs a cell.
+    per_line = 2 * (numbers - 1) if numbers > 2 * MAX_PLAYERS + 1 else numbers // 2
+    return (len(lines) - 10) * per_line  # Ten lines may be titles and headers.
 
 
 def _find_delimiter(text: str) -> str:

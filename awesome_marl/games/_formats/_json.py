@@ -7,7 +7,7 @@ from awesome_marl._errors import InputError, brief, suggest
 from awesome_marl.games._formats._options import ReadOptions
 from awesome_marl.games._formats._single_numbers import both_payoffs
 from awesome_marl.games._formats._text import parse_number, plain_signs
-from awesome_marl.games._payoffs import MAX_PLAYERS
+from awesome_marl.games._payoffs import MAX_PAYOFFS, MAX_PLAYERS
 from awesome_marl.games._stage_game import StageGame
 
 FORMAT = "awesome-marl-game"
@@ -16,6 +16,8 @@ _LABELS = ("name", "player_names", "action_names")
 
 
 def read_json(text: str, options: ReadOptions, notices: list[str]) -> StageGame:
+    if text.count(",") - text.count('"') // 2 > MAX_PAYOFFS:  # Labels have commas of their own.
+        raise InputError(f"there are more payoffs than the limit of {MAX_PAYOFFS:,}")
     document = _parse(text)
     if not isinstance(document, dict):
         document = {"payoffs": document}
