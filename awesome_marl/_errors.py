@@ -36,6 +36,11 @@ def brief(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def printable(text: str) -> str:
+    """Users' text on one line, without control characters."""
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
 def describe_failure(error: BaseException) -> str:
     """An error in one line, with the place in a user's code that raised it."""
     if isinstance(error, InputError | SolverError):

@@ -89,9 +89,7 @@ class Recorder:
                 self._adapting[row, seat] = policy.phase == "adapting"
                 self._restarts[row, seat] = policy.restarts
         self._recorded += 1
-        if self._recorded - self._measured == len(self._counts) or self._recorded == len(
-            self._rounds
-        ):
+        if self._recorded in (self._measured + len(self._counts), len(self._rounds)):
             self._measure(slice(self._measured, self._recorded))
             self._measured = self._recorded
 

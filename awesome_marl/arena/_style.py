@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
+from awesome_marl._errors import printable
 from awesome_marl._files import replacing
 
 # Okabe and Ito's colour-blind-safe palette, less its yellow, which is faint on white.
@@ -67,5 +68,4 @@ def short_number(value: float, _: object = None) -> str:
 
 def fitted(label: str, width: int, lines: int = 3) -> str:
     """A user's label, wrapped, and without characters that a figure cannot hold."""
-    printable = "".join(char if char.isprintable() else " " for char in label)
-    return textwrap.fill(printable, width, max_lines=lines, placeholder="...") or " "
+    return textwrap.fill(printable(label), width, max_lines=lines, placeholder="...") or " "

@@ -11,9 +11,9 @@ from pathlib import Path
 from tqdm import tqdm
 
 import awesome_marl as am
-from awesome_marl._errors import InputError
+from awesome_marl._errors import InputError, printable
 from awesome_marl.cli._parser import FILE_OPTIONS
-from awesome_marl.cli._printing import describe_strategy, print_json, print_table, printable
+from awesome_marl.cli._printing import describe_strategy, print_json, print_table
 from awesome_marl.equilibria._measures import expected_payoffs, joint_distribution
 from awesome_marl.games._load import NAMED_GAMES, is_game_name
 from awesome_marl.games._payoffs import describe_size

@@ -7,9 +7,8 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from awesome_marl._errors import InputError, describe_failure
+from awesome_marl._errors import InputError, describe_failure, printable
 from awesome_marl.cli._parser import parse_arguments
-from awesome_marl.cli._printing import printable
 
 FAILURE, BAD_INPUT, INTERRUPTED = 1, 2, 130
 

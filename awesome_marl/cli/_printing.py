@@ -7,14 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from awesome_marl._errors import printable
 from awesome_marl._types import Floats
 
 _SHOWN_ACTIONS = 8
-
-
-def printable(text: str) -> str:
-    """Users' text on one line, with nothing that a terminal would obey."""
-    return "".join(char if char.isprintable() else " " for char in text)
 
 
 def print_table(rows: Sequence[Sequence[str]], numbers: Sequence[int] = ()) -> None:

@@ -16,7 +16,6 @@ from awesome_marl._checks import whole_number
 from awesome_marl._errors import InputError, brief, import_extra
 from awesome_marl._types import Floats, Observation
 from awesome_marl.equilibria._measures import pure_strategy
-from awesome_marl.games._observations import layout_of
 from awesome_marl.policies._base import SeatedPolicy
 from awesome_marl.policies._choice import draw
 
@@ -66,7 +65,7 @@ class _Function(SeatedPolicy):
     ) -> None:
         super().__init__(game, player, seed)
         self._function, self.observation_memory = function, memory
-        self._width = memory * layout_of(self.game.action_counts).width
+        self._width = memory * self._layout.width
 
     def _start(self) -> None:
         """It keeps no state."""
@@ -84,7 +83,6 @@ class _StableBaselines(SeatedPolicy):
     ) -> None:
         super().__init__(game, player, seed)
         self._network, self._deterministic = network, deterministic
-        self._layout = layout_of(self.game.action_counts)
         shape = network.observation_space.shape
         self.observation_memory, rest = divmod(int(np.prod(shape)), self._layout.width)
         n_actions = getattr(network.action_space, "n", None)
@@ -131,7 +129,6 @@ class _OpenSpiel(SeatedPolicy):
     ) -> None:
         super().__init__(game, player, seed)
         self._source, self._learn = agent, learn
-        self._layout = layout_of(self.game.action_counts)
         self._start()
 
     def _start(self) -> None:

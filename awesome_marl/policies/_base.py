@@ -37,6 +37,7 @@ class SeatedPolicy:
         self.game = load_game(game)
         self.player = whole_number("player", player, 0, self.game.n_players - 1)
         self._n_actions = self.game.action_counts[self.player]
+        self._layout = layout_of(self.game.action_counts)
         self._seed = checked_seed(seed)
 
     def reset(self, seed: int | None = None) -> None:
@@ -112,7 +113,6 @@ class CompiledPolicy(SeatedPolicy):
             "rounds": 0,
             "strategy": self._uniform(),
         } | fields
-        self._layout = layout_of(self.game.action_counts)
         self._start()
 
     def _start(self) -> None:

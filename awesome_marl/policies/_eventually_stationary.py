@@ -6,7 +6,6 @@ from typing import Any
 from awesome_marl._checks import whole_number
 from awesome_marl._errors import InputError
 from awesome_marl._types import Floats, Observation
-from awesome_marl.games._observations import layout_of
 from awesome_marl.policies._base import About, SeatedPolicy
 from awesome_marl.policies._protocol import also_observes, memory_needed, strategy_of
 from awesome_marl.policies._stationary import Stationary
@@ -63,7 +62,7 @@ class EventuallyStationary(SeatedPolicy):
         return self._current.act(observation)
 
     def observe(self, observation: Observation, reward: float, **extra: Any) -> None:
-        reports_a_round = layout_of(self.game.action_counts).decode(observation) is not None
+        reports_a_round = self._layout.decode(observation) is not None
         if reports_a_round and self._rounds_left is not None:
             self._current.observe(observation, reward, **extra)
             self._advance(1)

@@ -17,9 +17,7 @@ from awesome_marl.policies._choice import (
 )
 from awesome_marl.policies._compiled import State, compiled, matrix, vector
 from awesome_marl.policies._joint import joint_index, tally, values_against
-from awesome_marl.policies._rates import Decay, Rate, checked_rate, rate_at
-
-_SAMPLE_AVERAGE = Decay(1.0)
+from awesome_marl.policies._rates import SAMPLE_AVERAGE, Rate, checked_rate, rate_at
 
 
 @compiled
@@ -51,7 +49,7 @@ class JointActionLearner(CompiledPolicy):
         player: int,
         seed: int | None = None,
         *,
-        learning_rate: Rate = _SAMPLE_AVERAGE,
+        learning_rate: Rate = SAMPLE_AVERAGE,
         epsilon: Rate | None = None,
         temperature: Rate | None = None,
     ) -> None:

@@ -17,6 +17,7 @@ class Decay(NamedTuple):
 
 
 Rate: TypeAlias = float | Decay
+SAMPLE_AVERAGE = Decay(1.0)
 
 
 def checked_rate(name: str, rate: object, high: float = 1.0, ends: str = "[]") -> Decay:

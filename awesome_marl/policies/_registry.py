@@ -91,8 +91,7 @@ def _resolve(name: Any) -> tuple[str, Callable[..., Any], dict[str, Any]]:
         name = plugin
     if isinstance(name, Plugin):
         return name.name, name.load(), name.options
-    if not callable(name):
-        raise InputError(f"{brief(name)} is not a policy: it needs methods act and observe")
+    check_policy_or_factory(name)
     return label_of(name), name, {}
 
 
@@ -139,6 +138,11 @@ def _reseeded_copy(policy: Any, seed: int | None) -> Any:
 def is_policy_object(candidate: object) -> bool:
     methods = (getattr(candidate, name, None) for name in ("act", "observe"))
     return not isinstance(candidate, type) and all(map(callable, methods))
+
+
+def check_policy_or_factory(candidate: object) -> None:
+    if not (callable(candidate) or is_policy_object(candidate)):
+        raise InputError(f"{brief(candidate)} is not a policy: it needs methods act and observe")
 
 
 def checked_for_seat(policy: Any, game: StageGame, player: int) -> Any:

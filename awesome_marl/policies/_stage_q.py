@@ -18,9 +18,7 @@ from awesome_marl.policies._choice import (
 )
 from awesome_marl.policies._compiled import State, compiled, matrix, vector
 from awesome_marl.policies._joint import joint_index
-from awesome_marl.policies._rates import Decay, Rate, checked_rate, rate_at
-
-SAMPLE_AVERAGE = Decay(1.0)
+from awesome_marl.policies._rates import SAMPLE_AVERAGE, Rate, checked_rate, rate_at
 
 
 @compiled

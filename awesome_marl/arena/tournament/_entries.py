@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from awesome_marl._checks import one_of, whole_number
-from awesome_marl._errors import InputError, SolverError, UnsupportedGameError, brief
+from awesome_marl._errors import InputError, SolverError, UnsupportedGameError
 from awesome_marl._specs import format_spec, parse_spec
 from awesome_marl.games._load import is_game_name, load_game
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.policies._plugins import Plugin, read_plugin
-from awesome_marl.policies._registry import is_policy_object, label_of, make_policy
+from awesome_marl.policies._registry import check_policy_or_factory, label_of, make_policy
 
 _MAX_FAMILY = 10_000
 
@@ -85,8 +85,7 @@ def resolve_entrants(sources: Any, games: Iterable[StageGame]) -> dict[str, Entr
 
 def _entrant(source: Any, games: Iterable[StageGame]) -> tuple[str, Entrant]:
     if not isinstance(source, str):
-        if not (callable(source) or is_policy_object(source)):
-            raise InputError(f"{brief(source)} is not a policy: it needs methods act and observe")
+        check_policy_or_factory(source)
         try:
             return label_of(source), Entrant(cloudpickle.dumps(source), _describe(source))
         except Exception as error:  # Any object's own pickling code may run.

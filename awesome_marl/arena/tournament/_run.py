@@ -89,10 +89,8 @@ def tournament(
             from awesome_marl.arena.report._page import write_report
 
             write_report(summary, ranked, folder)
-    counts = [summary.statuses[status] for status in (PLAYED, SKIPPED, FAILED)]
-    return TournamentResult(
-        folder, ranked, counts[0], counts[1], counts[2], problems_table(summary)
-    )
+    played, skipped, failed = (summary.statuses[status] for status in (PLAYED, SKIPPED, FAILED))
+    return TournamentResult(folder, ranked, played, skipped, failed, problems_table(summary))
 
 
 @contextlib.contextmanager
