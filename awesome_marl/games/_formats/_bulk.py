@@ -14,7 +14,7 @@ import numpy as np
 from awesome_marl._errors import InputError
 from awesome_marl._types import Floats
 from awesome_marl.games._formats._options import Notes, ReadOptions
-from awesome_marl.games._formats._single_numbers import both_payoffs
+from awesome_marl.games._formats._single_numbers import with_both_payoffs
 from awesome_marl.games._formats.layouts._extras import summarises
 from awesome_marl.games._formats.layouts._grid import is_doubtful_label
 from awesome_marl.games._formats.layouts._rows import action_indices
@@ -52,8 +52,7 @@ def read_in_bulk(
         return None
     notes.how = judged.how
     notes += judged
-    both = both_payoffs(numbers[0], options, notes) if len(numbers) == 1 else numbers
-    return StageGame(both, action_names=names)
+    return StageGame(with_both_payoffs(numbers, options, notes), action_names=names)
 
 
 def _grid(lines: list[str], mark: str, part: StageGame) -> tuple[Floats, list[list[str]]]:

@@ -64,11 +64,11 @@ def _find_delimiter(text: str) -> str:
             else lines[:-1]
         )
         lines = [line[: line.rfind('",') + 1] if line.count('"') % 2 else line for line in lines]
-    sample = "\n".join(lines[:_SAMPLE_LINES])
-    outside = _ENCLOSED.sub("0", _PERCENT.sub("", sample))
+    sample = _PERCENT.sub("", "\n".join(lines[:_SAMPLE_LINES]))
+    outside = _ENCLOSED.sub("0", sample)
     numeric_lines = "\n".join(line for line in outside.split("\n") if re.search("[0-9]", line))
     present = [name for name, mark in _MARKS.items() if mark in numeric_lines]
-    fits = {name: _fit(_PERCENT.sub("", sample), name) * _PRIORITY.get(name, 1) for name in present}
+    fits = {name: _fit(sample, name) * _PRIORITY.get(name, 1) for name in present}
     best = [name for name in present if fits[name] == max(fits.values()) > 0]
     if not best:
         return "comma"

@@ -7,7 +7,7 @@ from typing import Any
 from awesome_marl._errors import InputError, brief
 from awesome_marl.games._formats._joint_rows import assemble
 from awesome_marl.games._formats._options import Notes, ReadOptions
-from awesome_marl.games._formats._single_numbers import both_payoffs
+from awesome_marl.games._formats._single_numbers import with_both_payoffs
 from awesome_marl.games._formats._text import parse_number
 from awesome_marl.games._formats.layouts._extras import name_players
 from awesome_marl.games._formats.layouts._grid import is_doubtful_label
@@ -45,8 +45,7 @@ def keyed_game(document: Any, options: ReadOptions, notes: Notes) -> StageGame |
     )
     payoffs = assemble(rows, names)
     notes.how += ", keyed by action"
-    both = payoffs if widths == {n_players} else both_payoffs(payoffs[0], options, notes)
-    return StageGame(both, action_names=names)
+    return StageGame(with_both_payoffs(payoffs, options, notes), action_names=names)
 
 
 def payoff_key(document: dict[str, Any]) -> str:

@@ -8,6 +8,11 @@ from awesome_marl.games._formats._options import ReadOptions, how_to_pass
 from awesome_marl.games._payoffs import check_size, describe_size
 
 
+def with_both_payoffs(matrices: Floats, options: ReadOptions, notices: list[str]) -> Floats:
+    """A table for each player, given those or the row player's alone."""
+    return both_payoffs(matrices[0], options, notices) if len(matrices) == 1 else matrices
+
+
 def both_payoffs(matrix: Floats, options: ReadOptions, notices: list[str]) -> Floats:
     """Both players' payoffs, given the row player's."""
     check_size(matrix.shape)

@@ -8,7 +8,7 @@ from awesome_marl._errors import InputError
 from awesome_marl._types import Floats
 from awesome_marl.games._formats._cells import Cell, Row, is_label, payoffs_in, uses_decimal_comma
 from awesome_marl.games._formats._options import ReadOptions, how_to_pass
-from awesome_marl.games._formats._single_numbers import both_payoffs
+from awesome_marl.games._formats._single_numbers import with_both_payoffs
 from awesome_marl.games._formats.layouts._extras import (
     names_a_statistic,
     names_a_summary,
@@ -63,10 +63,6 @@ def grid(table: Table, options: ReadOptions) -> Fit:
     ]
     game = StageGame(with_both_payoffs(numbers, options, notices), action_names=names)
     return Fit(game, Claim.EQUAL, notices)
-
-
-def with_both_payoffs(numbers: Floats, options: ReadOptions, notices: list[str]) -> Floats:
-    return numbers if len(numbers) == 2 else both_payoffs(numbers[0], options, notices)
 
 
 def numbers_in(grid: list[Row], delimiter: str, options: ReadOptions, notices: list[str]) -> Floats:

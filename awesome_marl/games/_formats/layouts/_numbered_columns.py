@@ -2,8 +2,9 @@
 
 from awesome_marl._errors import InputError
 from awesome_marl.games._formats._options import ReadOptions
+from awesome_marl.games._formats._single_numbers import with_both_payoffs
 from awesome_marl.games._formats.layouts._fit import Claim, Fit, Table
-from awesome_marl.games._formats.layouts._grid import numbers_in, with_both_payoffs
+from awesome_marl.games._formats.layouts._grid import numbers_in
 from awesome_marl.games._stage_game import StageGame
 
 

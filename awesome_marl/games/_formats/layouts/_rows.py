@@ -16,7 +16,7 @@ from awesome_marl.games._formats._cells import (
 )
 from awesome_marl.games._formats._joint_rows import JointRow, assemble
 from awesome_marl.games._formats._options import ReadOptions
-from awesome_marl.games._formats._single_numbers import both_payoffs
+from awesome_marl.games._formats._single_numbers import with_both_payoffs
 from awesome_marl.games._formats.layouts import _headings
 from awesome_marl.games._formats.layouts._cross import implied_diagonal
 from awesome_marl.games._formats.layouts._extras import chosen_columns, unsettled, with_columns
@@ -198,6 +198,4 @@ def _game(
         if (middle := implied_diagonal(payoffs[0], notices)) is None:
             raise InputError("no row has an action against itself, and the others do not imply it")
         np.fill_diagonal(payoffs[0], middle)
-    if is_long:
-        payoffs = both_payoffs(payoffs[0], options, notices)
-    return StageGame(payoffs, action_names=names)
+    return StageGame(with_both_payoffs(payoffs, options, notices), action_names=names)

@@ -7,17 +7,15 @@ import numpy as np
 
 from awesome_marl._errors import InputError
 from awesome_marl.games._formats._options import ReadOptions
-from awesome_marl.games._formats._single_numbers import both_payoffs
+from awesome_marl.games._formats._single_numbers import with_both_payoffs
 from awesome_marl.games._formats.layouts._fit import Claim, Fit, Table
 from awesome_marl.games._formats.layouts._grid import numbers_in
 from awesome_marl.games._stage_game import StageGame
 
 
 def two_matrices(table: Table, options: ReadOptions) -> Fit | None:
-    is_forced, first = (
-        options.layout == "two_matrices",
-        [it.text for it in table.body[0] if it.text],
-    )
+    is_forced = options.layout == "two_matrices"
+    first = [it.text for it in table.body[0] if it.text]
     gaps = [
         at + 1
         for at, (a, b) in enumerate(itertools.pairwise(table.body))
@@ -44,12 +42,12 @@ def two_matrices(table: Table, options: ReadOptions) -> Fit | None:
             and len(rows) - 1 in (height, 2 * height)
             and len(rows) > 2
         ):
-            is_spaced = gaps in ([1 + height], [1, 1 + height]) or (gaps, len(rows)) == (
-                [1],
-                1 + height,
-            )
+            spacings = [[1]] if len(rows) == 1 + height else [[1 + height], [1, 1 + height]]
             return _read(
-                table._replace(body=rows[1:]), height, Claim.LIKELY if is_spaced else claim, options
+                table._replace(body=rows[1:]),
+                height,
+                Claim.LIKELY if gaps in spacings else claim,
+                options,
             )
     if len(rows) % 2 or not (is_forced or (gaps == [len(rows) // 2] and len(rows) > 2)):
         return None
@@ -67,5 +65,4 @@ def _read(table: Table, height: int, claim: Claim, options: ReadOptions) -> Fit:
     if len(numbers) > 1:
         raise table.body[0][0].error("is a pair, but each matrix has one number a cell")
     matrices = np.reshape(numbers, (-1, height, numbers.shape[2]))
-    payoffs = matrices if len(matrices) == 2 else both_payoffs(matrices[0], options, notices)
-    return Fit(StageGame(payoffs), claim, notices)
+    return Fit(StageGame(with_both_payoffs(matrices, options, notices)), claim, notices)
