@@ -11,7 +11,7 @@ from awesome_marl.kit import Floats, GameLike, Ints, Learner, Observation, State
 from awesome_marl.learning._protocol import Policy, memory_needed, strategy_of
 from awesome_marl.learning._seated import SeatedPolicy
 from awesome_marl.learning._table import is_unchanged
-from awesome_marl.policies.value._q_learning import state_of
+from awesome_marl.policies.value._q_learning import state_after, state_of
 from awesome_marl.seating._adapters import frozen_adapter
 from awesome_marl.seating._eventually_stationary import Lineup
 from awesome_marl.seating._registry import is_policy_object, label_of
@@ -55,9 +55,7 @@ class Frozen(Learner):
 
     @staticmethod
     def rule(me: State, actions: Ints, reward: float) -> None:
-        me.state = (me.state * me.radix + kit.joint_index(actions, me.sizes, -1) + 1) % len(
-            me.table
-        )
+        me.state = state_after(me, actions, len(me.table))
         me.strategy = me.table[me.state]
 
     def before_acting(self, observation: Observation) -> None:

@@ -43,6 +43,11 @@ def state_of(learner: Learner, observation: Observation, memory: int) -> int:
     return state
 
 
+def state_after(me: State, actions: Ints, n_states: int) -> int:
+    """The `state_of` the next observation."""
+    return (me.state * me.radix + kit.joint_index(actions, me.sizes, -1) + 1) % n_states
+
+
 class QLearning(Learner):
     """Q-learning, epsilon-greedy unless a Boltzmann `temperature` is given.
 
@@ -108,9 +113,7 @@ class QLearning(Learner):
     def rule(me: State, actions: Ints, reward: float) -> None:
         state, action = me.state, actions[me.player]
         if len(me.values) > 1:
-            me.state = (state * me.radix + kit.joint_index(actions, me.sizes, -1) + 1) % len(
-                me.values
-            )
+            me.state = state_after(me, actions, len(me.values))
         target = reward + me.discount * kit.largest(me.values[me.state])
         step = kit.rate_at(me.learning_rate, me.visits[state, action])
         me.values[state, action] += step * (target - me.values[state, action])
