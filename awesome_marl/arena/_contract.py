@@ -2,6 +2,7 @@
 
 import copy
 import functools
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -10,9 +11,11 @@ import numpy as np
 
 from awesome_marl._errors import InputError, UnsupportedGameError, describe_failure
 from awesome_marl._types import Floats
+from awesome_marl.arena._match import Match
 from awesome_marl.arena._play import play
 from awesome_marl.envs._repeated_game import parallel_env
 from awesome_marl.games._load import GameLike, load_game
+from awesome_marl.games._noise import Noise
 from awesome_marl.games._payoffs import describe_size
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._briefing import Briefing
@@ -20,12 +23,15 @@ from awesome_marl.learning._learner import Learner
 from awesome_marl.learning._protocol import PolicyLike, memory_needed, strategy_of
 from awesome_marl.learning._seat import RAISED_BY_A_RULE
 from awesome_marl.learning._seated import SeatedPolicy
+from awesome_marl.learning._state import State
 from awesome_marl.learning.compiler._binding import interpreting
 from awesome_marl.seating._global_seeds import seeded_globals
 from awesome_marl.seating._registry import is_policy_object, label_of, make_policy
 
 _SHAPES = ((2, 2), (3, 3), (2, 3), (3, 2, 4), (1, 3), (3,))
 _ROUNDS = 150
+_ROUNDING = {"rtol": 1e-9, "atol": 1e-12}
+_SINGLE_ROUNDING = {"rtol": 1e-4, "atol": 1e-6}
 
 
 class _Trial:
@@ -34,6 +40,8 @@ class _Trial:
     def __init__(self, source: PolicyLike, game: StageGame, player: int) -> None:
         self._source, self.game, self.player = source, game, player
         self.is_object = is_policy_object(source)
+        self.is_idle: bool | None = None
+        """Whether it is a user's learner that means to learn, yet kept one strategy."""
 
     def make(self) -> Any:
         with seeded_globals(7):
@@ -53,13 +61,22 @@ class _Trial:
 def check_policy(policy: PolicyLike, games: Sequence[GameLike] | None = None) -> None:
     """Run the contract that every built-in policy meets, and raise `InputError` on any breach.
 
-    `policy` is anything that `make_policy` takes. It is tried in every seat of `games`: by default
-    small ones with one to three players, less those that it refuses with `UnsupportedGameError`.
+    It warns of a learner whose strategy never moves.
 
+    Parameters
+    ----------
+    policy : str, class, factory or policy
+        Anything that `make_policy` takes.
+    games : list of games, optional
+        The policy is tried in every seat of these. The default is six small games with one to
+        three players, less those that it refuses with `UnsupportedGameError`.
+
+    Examples
+    --------
     >>> am.check_policy("q_learning(memory=1)", games=["chicken"])
     """
     faults: dict[str, str] = {}
-    refusal, tried = "", False
+    refusal, tried, idle = "", False, set[bool | None]()
     for trial in _trials(policy, games):
         for check in _CHECKS:
             try:
@@ -72,13 +89,20 @@ def check_policy(policy: PolicyLike, games: Sequence[GameLike] | None = None) ->
                 size = describe_size(trial.game.action_counts)
                 faults.setdefault(fault, f"in seat {trial.player} of a game of size {size}")
                 break  # The later checks would mostly repeat it.
-        if any("does not compile" in fault for fault in faults):
+        idle.add(trial.is_idle)
+        if any("does not compile:" in fault for fault in faults):
             break
     if not tried:
         raise InputError(f"{label_of(policy)} refused every game ({refusal}); pass games=[...]")
     if faults:
         listed = "".join(f"\n- {where}: {fault}" for fault, where in list(faults.items())[:5])
         raise InputError(f"{label_of(policy)} breaks the contract of a policy:{listed}")
+    if idle - {None} == {True}:
+        warnings.warn(
+            f"the strategy of {label_of(policy)} never moved. A rule must write to `me.strategy`; "
+            "`strategy = ...` only names a local variable",
+            stacklevel=2,
+        )
 
 
 def _trials(policy: PolicyLike, games: Sequence[GameLike] | None) -> Iterator[_Trial]:
@@ -124,6 +148,43 @@ def _acts_as_it_shows(trial: _Trial) -> str | None:
         for seat, seen in enumerate(observations.values()):
             briefing.tell(seat, seen, list(rewards.values()))
     return None
+
+
+def _means_its_python(trial: _Trial) -> str | None:
+    if not isinstance(compiled := trial.make(), Learner):
+        return None
+    plain, first, has_moved = trial.make(), np.array(compiled.strategy), False
+    one, other = (
+        Match(trial.game, trial.lineup(it), None, "compiled", Noise(), 0, None)
+        for it in (compiled, plain)
+    )
+    for now in range(1, _ROUNDS + 1):
+        one.advance(1)
+        with interpreting(), np.errstate(all="ignore"):
+            other.advance(1)
+        if difference := next(_differing_fields(compiled.me, plain.me, "me"), None):
+            return (
+                f"its rule does not compile to what its Python means: in round {now}, {difference}"
+            )
+        has_moved |= not np.array_equal(compiled.strategy, first)
+    is_users = not type(compiled).__module__.startswith("awesome_marl.")
+    if is_users and len(first) > 1 and compiled.frozen_strategies(False) is not None:
+        trial.is_idle = not has_moved
+    return None
+
+
+def _differing_fields(compiled: State, plain: State, owner: str) -> Iterator[str]:
+    for name in dir(compiled):
+        one, other = getattr(compiled, name), getattr(plain, name)
+        if isinstance(one, State):
+            yield from _differing_fields(one, other, f"{owner}.{name}")
+        elif not isinstance(one, tuple | np.random.Generator) and not np.array_equal(one, other):
+            one, other = np.ravel(one), np.ravel(other)
+            rounding = _SINGLE_ROUNDING if one.dtype == np.float32 else _ROUNDING
+            is_float = one.dtype.kind == "f"
+            same = np.isclose(one, other, equal_nan=True, **rounding) if is_float else one == other
+            if not same[at := same.argmin()]:
+                yield f"{owner}.{name} holds {one[at]} when compiled, and {other[at]} in Python"
 
 
 def _repeats_itself(trial: _Trial) -> str | None:
@@ -180,4 +241,11 @@ def _difference(first: Floats, second: Floats, who: str, advice: str) -> str | N
     return f"{who} play differently. {advice}"
 
 
-_CHECKS = (_acts_as_it_shows, _repeats_itself, _routes_agree, _resets, _survives_copying)
+_CHECKS = (
+    _acts_as_it_shows,
+    _repeats_itself,
+    _means_its_python,
+    _routes_agree,
+    _resets,
+    _survives_copying,
+)
