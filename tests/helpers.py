@@ -22,6 +22,19 @@ def show(policy, *joint_actions, **extra):
         policy.observe(observation_of(game, joint), game.payoffs[policy.player][joint], **extra)
 
 
+def learner(update, **fields):
+    """A learner class with this rule and these fields."""
+
+    class Mine(am.kit.Learner):
+        def __init__(self, game, player, seed=None):
+            super().__init__(game, player, seed)
+            self.begin(**fields)
+
+        rule = staticmethod(update)
+
+    return Mine
+
+
 def run_cli(*arguments, **options):
     return subprocess.run(
         [*COMMAND, *map(str, arguments)], capture_output=True, text=True, **options

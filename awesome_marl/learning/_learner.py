@@ -18,7 +18,7 @@ from awesome_marl.learning._seat import Seat
 from awesome_marl.learning._seated import SeatedPolicy
 from awesome_marl.learning._snapshot import snapshot
 from awesome_marl.learning._state import State, fields_of
-from awesome_marl.learning.compiler._closure import reads_argument
+from awesome_marl.learning.compiler._names import reads_argument
 
 _READ_ONLY = ("player", "sizes", "rng")
 _RESERVED = (*_READ_ONLY, "rounds", "wants_python")

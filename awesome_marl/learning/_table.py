@@ -36,7 +36,7 @@ class Table:
         self._payoffs, self._terms = _loop.game_arrays(game, noise)
         self._tremble, self._noise_rng = noise.tremble, noise_rng
         self._actions = np.zeros(game.n_players, dtype=np.int64)
-        self._is_interpreted = self._seats[0].is_interpreted
+        self._is_interpreted = any(seat.is_interpreted for seat in self._seats)
         # Short enough for Ctrl-C to be prompt, even where a rule reads the whole payoff table.
         self._joints = np.empty(int(np.clip(5e7 // game.payoffs.size, 1, 2**14)), dtype=np.int64)
         self._rewards = np.empty((len(self._joints), game.n_players))
@@ -117,11 +117,7 @@ def _split(counts: Ints, strategy: Floats, rng: np.random.Generator) -> Ints:
 
 def can_be_tabled(policies: Sequence[object]) -> bool:
     """False if any is no learner, or overrides `act` or `observe`, which only an env calls."""
-    learners = [policy for policy in policies if is_unchanged(policy, Learner)]
-    return (
-        len(learners) == len(policies)
-        and len({learner._seat.is_interpreted for learner in learners}) == 1  # type: ignore[attr-defined]
-    )
+    return all(is_unchanged(policy, Learner) for policy in policies)
 
 
 def is_unchanged(policy: object, base: type) -> bool:

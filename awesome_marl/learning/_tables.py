@@ -19,9 +19,8 @@ from awesome_marl.learning.compiler._binding import is_interpreting, machine_cod
 class Tables:
     def __init__(self, game: StageGame, noise: Noise, copies: int) -> None:
         self._payoffs, self._terms = _loop.game_arrays(game, noise)
-        self._is_interpreted = is_interpreting()
         self._play = machine_code(
-            _loop.play_copies, _loop.PLAY_COPIES, interpreted=self._is_interpreted
+            _loop.play_copies, _loop.PLAY_COPIES, interpreted=is_interpreting()
         )
         self._rows = np.zeros((copies, game.n_players, len(_loop.COLUMNS)), dtype=np.int64)
         self._rows[..., _loop.N_ACTIONS] = game.action_counts
@@ -36,9 +35,11 @@ class Tables:
         """Every copy must get learners in the same seats, and with noise, a generator."""
         seated = {player: (learner, learner._seat) for player, learner in learners.items()}
         for player, (learner, seat) in seated.items():
-            if seat.row[_loop.STRATEGIES] or seat.is_interpreted != self._is_interpreted:
+            if seat.row[_loop.STRATEGIES]:
                 raise UnsupportedGameError(f"{type(learner).__name__} cannot play an open seat")
             self._rows[copy, player] = seat.row
+            if seat.is_interpreted:
+                self._play = _loop.play_copies
         if seated:
             self._seated[copy] = seated
         self._generators[copy], self._noises[copy] = noise, source_of(noise) if noise else 0

@@ -1,16 +1,20 @@
 """Machine code is never out of date, is made once, and can be done without."""
 
+import gc
 import json
 import os
 import shutil
 import subprocess
 import sys
+import weakref
 
+import cloudpickle
 import pytest
 from helpers import COMMAND, ROOT, run_cli
 
 import awesome_marl as am
 from awesome_marl import kit
+from awesome_marl.seating import POLICIES
 
 PLUGIN = """
 from awesome_marl import kit
@@ -73,6 +77,94 @@ def test_a_helper_or_constant_redefined_in_a_notebook_takes_effect(capsys):
     assert action() == 2
     exec("def choose():\n print('chosen')\n return 0", cell)
     assert action() == 0 and capsys.readouterr().out == "chosen\n" * 2
+
+
+def notebook(*cells):
+    names = {"__name__": "__main__"}
+    plugin = PLUGIN.replace("import neighbour", "").replace("neighbour.", "")
+    for cell in ("import enum\nimport numpy as np", plugin, *cells):
+        exec(cell, names)
+    return names
+
+
+def action_of(names):
+    return am.play("shapley", [names["Mine"], "uniform"], 2).final_strategies[0].argmax()
+
+
+ALIASED = "class Move(enum.IntEnum):\n ONE = 1\n TWO = 2\n BEST = {}\n"
+
+
+@pytest.mark.parametrize(
+    ("first", "edit"),
+    [
+        ("PICKS = (np.array([1]), 0)\ndef choose(): return PICKS[0][0]", "PICKS[0][0] = 2"),
+        ("PICKS = np.array([1])\ndef choose(picks=PICKS): return picks[0]", "PICKS[0] = 2"),
+        ("def choose(pick=1): return pick", "choose.__defaults__ = (2,)"),
+        (ALIASED.format(1) + "def choose(): return Move.BEST.value", ALIASED.format(2)),
+    ],
+    ids=["tuple", "default", "new default", "alias"],
+)
+def test_no_edit_leaves_stale_code(first, edit):
+    names = notebook(first)
+    assert action_of(names) == 1
+    exec(edit, names)
+    assert action_of(names) == 2
+
+
+def test_a_missing_name_is_found_once_it_is_defined():
+    names = notebook("def choose(): return int(math.sqrt(4))")
+    with pytest.raises(am.InputError, match="'math' is not defined"):
+        action_of(names)
+    exec("import math", names)
+    assert action_of(names) == 2
+
+
+def test_a_users_module_may_have_a_standard_name(tmp_path, cold):
+    (tmp_path / "mine.py").write_text(PLUGIN.replace("neighbour", "profile"))
+    for action, strategy in [(1, [0, 1, 0]), (2, [0, 0, 1])]:
+        (tmp_path / "profile.py").write_text(f"def choose(): return {action}")
+        assert final_strategy("mine.py:Mine", **cold)[0] == strategy
+
+
+def test_a_rule_that_is_no_longer_used_is_freed():
+    sent = cloudpickle.dumps(notebook("BIG = np.ones(9, int)\ndef choose(): return BIG[0]")["Mine"])
+    rules = []
+    for _ in range(4):  # As a worker does for each match.
+        made = cloudpickle.loads(sent)
+        assert action_of({"Mine": made}) == 1
+        rules.append(weakref.ref(made.rule))
+    del made
+    gc.collect()
+    assert [rule() is None for rule in rules[1:]] == [True] * 3
+
+
+def test_a_second_process_compiles_no_built_in():
+    for name in POLICIES:
+        am.play("chicken", [name, name], 20, route="compiled")
+    script = (
+        "import awesome_marl as am\n"
+        "from awesome_marl.learning.compiler._binding import announcing\n"
+        "with announcing(print):\n"
+        f"  for name in {list(POLICIES)}: am.play('chicken', [name, name], 20, route='compiled')"
+    )
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (run.returncode, run.stdout) == (0, "")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del numba.core.compiler.CompileResult._reduce",
+        "del numba.core.codegen.JITCodeLibrary.get_pointer_to_function",
+        "del numba.core.untyped_passes.ReconstructSSA",
+        "del numba.core.cgutils.raw_memmove",
+    ],
+)
+def test_a_changed_numba_falls_back_to_python_with_a_warning(change, cold):
+    match = "am.play('shapley', ['hedge', 'cycle'], 99).joint_counts.tolist()"
+    script = f"import numba, awesome_marl as am\n{change}\nprint({match})"
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, **cold)
+    assert run.stdout == f"{eval(match)}\n" and run.stderr.count("as plain Python") == 1
 
 
 def test_processes_that_start_together_compile_once_and_agree(tmp_path, cold):

@@ -8,7 +8,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, step_through
+from helpers import ROOT, learner, step_through
 
 import awesome_marl as am
 from awesome_marl import kit
@@ -16,17 +16,6 @@ from awesome_marl.arena._match import Match
 
 RPS = am.load_game("rock_paper_scissors")
 TEMPLATE = f"{ROOT}/policies/template_compiled.py:RecencyLearner"
-
-
-def learner(update, **fields):
-    class Mine(kit.Learner):
-        def __init__(self, game, player, seed=None):
-            super().__init__(game, player, seed)
-            self.begin(**fields)
-
-        rule = staticmethod(update)
-
-    return Mine
 
 
 class Thompson(kit.Learner):

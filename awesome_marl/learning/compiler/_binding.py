@@ -5,26 +5,27 @@ Numba is imported only when something has to run.
 
 import contextlib
 import functools
-import inspect
 import sys
-import weakref
+import warnings
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
 from awesome_marl._errors import InputError, printable
-from awesome_marl.learning._state import Layout, State
+from awesome_marl.learning._state import Layout, State, address_of
 from awesome_marl.learning.compiler._closure import Closure
-from awesome_marl.learning.compiler._primitives import interpreted_rules
+from awesome_marl.learning.compiler._names import is_built_in
+from awesome_marl.learning.compiler._primitives import python_rules
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_NO_MACHINE_CODE = -1
+"""Stands for a rule's address. The loop takes 0 to mean an open seat."""
+
 _interpreting = ContextVar("interpreting", default=False)
 _listener: ContextVar[Callable[[str], None]] = ContextVar("listener", default=lambda name: None)
-_analysed: weakref.WeakKeyDictionary[FunctionType, tuple[Closure, dict[Layout, int]]] = (
-    weakref.WeakKeyDictionary()
-)
+_is_compiler_broken = False
 
 
 @contextlib.contextmanager
@@ -57,47 +58,27 @@ def announce(name: str) -> None:
 def is_interpreting() -> bool:
     from numba import config
 
-    return bool(config.DISABLE_JIT) or _interpreting.get()
+    return bool(config.DISABLE_JIT) or _interpreting.get() or _is_compiler_broken
 
 
 class BoundRule:
-    """A rule for one state. `address` is valid for as long as this lives."""
+    """A rule for one state. While this lives, the loop can run it as plain Python, and also by
+    its `address` unless it `is_interpreted`."""
 
     def __init__(self, name: str, rule: Callable[..., None], state: State) -> None:
-        closure, addresses = _analysis(name, rule)
-        self.is_interpreted = is_interpreting()
-        if self.is_interpreted:
-            self._call = functools.partial(rule, state)
-            self.address = id(self._call)
-            interpreted_rules[self.address] = self._call
-            return
-        if state._layout not in addresses:
-            from awesome_marl.learning.compiler._machine_code import Job
-
-            try:
-                job = Job(closure, state._layout)
-                addresses[state._layout] = job.address(lambda: announce(name))
-            except InputError as error:
-                raise InputError(f"the rule of {name} does not compile: {error}") from error
-        self.address = addresses[state._layout]
+        _check_form(name, rule)
+        self._call = python_rules[address_of(state._words)] = functools.partial(rule, state)
+        self.address = _NO_MACHINE_CODE
+        if not is_interpreting():
+            with _falling_back():
+                self.address = _address(name, rule, state._layout)
+        self.is_interpreted = self.address == _NO_MACHINE_CODE
 
 
 def is_compiled(name: str, rule: Callable[..., None], state: State) -> bool:
     """Whether the rule could run without a wait for the compiler."""
-    from awesome_marl.learning.compiler._machine_code import Job
-
-    return is_interpreting() or Job(_analysis(name, rule)[0], state._layout).is_done()
-
-
-def _analysis(name: str, rule: Callable[..., None]) -> tuple[Closure, dict[Layout, int]]:
-    function = getattr(rule, "py_func", rule)
-    if not isinstance(function, FunctionType):
-        raise InputError(f"{name} needs a static method rule(me, actions, reward)")
-    if function not in _analysed or not _analysed[function][0].is_current():
-        if len(inspect.signature(function).parameters) != 3:
-            raise InputError(f"the rule of {name} must take (me, actions, reward), and no self")
-        _analysed[function] = Closure(function, {}), {}
-    return _analysed[function]
+    _check_form(name, rule)
+    return is_interpreting() or _job(rule, state._layout).is_done()
 
 
 def machine_code(function: F, signature: str, *, interpreted: bool) -> F:
@@ -107,7 +88,58 @@ def machine_code(function: F, signature: str, *, interpreted: bool) -> F:
 
 @functools.cache
 def _compiled(function: F, signature: str) -> F:
+    with _falling_back():
+        from awesome_marl.learning.compiler._machine_code import Job
+
+        job = Job(Closure(function), None, signature)
+        return cast(F, job.function(lambda: announce("the match loop")))
+    return function
+
+
+def _check_form(name: str, rule: Callable[..., None]) -> None:
+    function = getattr(rule, "py_func", rule)
+    if not isinstance(function, FunctionType):
+        raise InputError(f"{name} needs a static method rule(me, actions, reward)")
+    if function.__code__.co_argcount + function.__code__.co_kwonlyargcount != 3:
+        raise InputError(f"the rule of {name} must take (me, actions, reward), and no self")
+
+
+def _address(name: str, rule: Callable[..., None], layout: Layout) -> int:
+    """A user's rule is read afresh every time. So no edit is missed, and no rule is kept alive."""
+    is_ours = is_built_in(getattr(rule, "py_func", rule).__code__.co_filename)
+    try:
+        return (_built_in_job if is_ours else _job)(rule, layout).address(lambda: announce(name))
+    except InputError as error:
+        raise InputError(f"the rule of {name} does not compile: {error}") from error
+
+
+def _job(rule: Callable[..., None], layout: Layout) -> Any:
     from awesome_marl.learning.compiler._machine_code import Job
 
-    job = Job(Closure(cast(FunctionType, function), {}), None, signature)
-    return cast(F, job.function(lambda: announce("the match loop")))
+    return Job(Closure(rule), layout)
+
+
+_built_in_job = functools.cache(_job)
+
+
+@contextlib.contextmanager
+def _falling_back() -> Iterator[None]:
+    """The compiler uses private parts of Numba. Any fault but the user's means they changed."""
+    global _is_compiler_broken
+    try:
+        yield
+    except (InputError, MemoryError, OSError):
+        raise
+    except Exception as error:
+        import numba
+
+        if not _is_compiler_broken:
+            cause = str(error).strip().partition("\n")[0]
+            warnings.warn(
+                f"Numba {numba.__version__} does not work with this release of awesome-marl "
+                f"({type(error).__name__}: {cause}). Learners will play as plain Python, which "
+                "gives the same results far more slowly. Install an older Numba, or "
+                "upgrade awesome-marl",
+                stacklevel=2,
+            )
+        _is_compiler_broken = True

@@ -7,6 +7,7 @@ import sys
 import warnings
 from collections.abc import Callable
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 import llvmlite
@@ -20,16 +21,17 @@ from numba.extending import register_jitable
 
 from awesome_marl._errors import InputError
 from awesome_marl.learning import _state
+from awesome_marl.learning._choice import total
 from awesome_marl.learning._state import Layout
-from awesome_marl.learning.compiler import _cache, _closure, _lowering, _pipeline
+from awesome_marl.learning.compiler import _cache, _lowering, _pipeline
 from awesome_marl.learning.compiler._closure import Closure
 from awesome_marl.learning.compiler._diagnosis import explain
 
 # Read on import, so that it is the code that runs even if the files are upgraded meanwhile.
 _OWN_SOURCE = hashlib.sha256(
     b"".join(
-        Path(str(module.__file__)).read_bytes()
-        for module in (_state, _closure, _lowering, _pipeline, sys.modules[__name__])
+        path.read_bytes()
+        for path in [Path(_state.__file__), *sorted(Path(__file__).parent.glob("*.py"))]
     )
 ).hexdigest()
 
@@ -47,6 +49,20 @@ _INLINED_SIZE = 2500
 _helpers: dict[tuple[object, ...], object] = {}
 _loaded: dict[str, CompileResult] = {}
 """Never emptied, since tables hold addresses in this code."""
+_sources: list[Closure] = []
+"""What was compiled here. A digest may know an object by its address, which must stay taken."""
+
+
+def _probe(me: Any, actions: Any, reward: float) -> None:
+    """A sound rule that uses each part of the compiler."""
+    me.values += me.values * me.rng.random()
+    me.values.flat[0] = me.count**-1 + total(me.values) + actions[0] // me.count
+
+
+_PROBE = FunctionType(_probe.__code__.replace(co_filename="<probe>"), {"total": total})
+_PROBE_LAYOUT = _state.State(
+    {"values": np.zeros(1), "count": 0, "rng": np.random.default_rng(0)}
+)._layout
 
 
 class Job:
@@ -93,11 +109,17 @@ class Job:
         return True
 
     def _compile(self) -> None:
-        function = numba.njit(**self._options)(self._closure.rebuilt(self._helper))
+        _sources.append(self._closure)
+        options = self._options | {"locals": dict(self._closure.declared.locals)}
         try:
             with warnings.catch_warnings(action="ignore", category=numba.NumbaWarning):
+                function = numba.njit(**options)(self._closure.rebuilt(self._helper))
                 function.compile(self._arguments)
         except Exception as error:  # Numba raises many kinds, assertions among them.
+            if not self._is_rule or self._closure.code is _PROBE.__code__:
+                raise
+            # If this fails too, the fault is not the user's.
+            Job(Closure(_PROBE), _PROBE_LAYOUT)._compile()
             raise InputError(explain(error, self._closure.code)) from error
         (result,) = function.overloads.values()
         if self._is_rule and result.signature.return_type != numba.none:
@@ -114,7 +136,13 @@ class Job:
         if helper.function in _lowering.COMPILED_PRIMITIVES:
             return _lowering.COMPILED_PRIMITIVES[helper.function]
         key = helper.digest, helper.code.co_filename, helper.code.co_firstlineno, self._is_rule
-        if key not in _helpers:
+        if key in _helpers:
+            return _helpers[key]
+        function, (signatures, variables) = helper.rebuilt(self._helper), helper.declared
+        if signatures or variables:  # Numba converts values to these types, so they must be kept.
+            options = self._options | {"no_cpython_wrapper": False, "locals": dict(variables)}
+            _helpers[key] = numba.njit(list(signatures) or None, **options)(function)
+        else:
             options = self._options | _HELPER_OPTIONS | {"forceinline": helper.size < _INLINED_SIZE}
-            _helpers[key] = register_jitable(**options)(helper.rebuilt(self._helper))
+            _helpers[key] = register_jitable(**options)(function)
         return _helpers[key]

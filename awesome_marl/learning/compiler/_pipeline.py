@@ -1,16 +1,64 @@
-"""Numba's compiler, made to optimise each rule once, and to refuse assignments that lose data."""
+"""Numba's compiler, made to optimise each rule once, and to refuse code that would mislead."""
 
+import operator
+import random
 from typing import Any
 
+import numpy as np
 from numba import TypingError, types
 from numba.core import ir
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
-from numba.core.compiler_machinery import AnalysisPass, register_pass
-from numba.core.typed_passes import NopythonTypeInference
+from numba.core.compiler_machinery import AnalysisPass, FunctionPass, register_pass
+from numba.core.ir_utils import build_definitions, find_const, guard
+from numba.core.typed_passes import NativeLowering, NopythonTypeInference
+from numba.core.untyped_passes import ReconstructSSA
 
 from awesome_marl.learning._state import ARRAY, GENERATOR, GROUP, Field, not_whole
 from awesome_marl.learning.compiler._lowering import StateType, type_of
+from awesome_marl.learning.compiler._names import is_built_in
+from awesome_marl.learning.compiler._strict import StrictLower
+
+_GLOBAL_DRAW = (
+    "it draws from a global generator, so its play would not follow the seed. Draw from me.rng, as "
+    "in me.rng.random()"
+)
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _NegativePowers(FunctionPass):
+    """`rounds ** -1` is a float in Python, but Numba would make it an integer."""
+
+    _name = "awesome_marl_negative_powers"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        function = state.func_ir
+        for block in function.blocks.values():
+            for statement in list(block.find_insts(ir.Assign)):
+                power = statement.value
+                is_binary = getattr(power, "op", "") in ("binop", "inplace_binop")
+                if not is_binary or power.fn not in (operator.pow, operator.ipow):
+                    continue
+                exponent = guard(find_const, function, power.rhs)
+                if type(exponent) is int and exponent < 0:
+                    power.rhs = block.scope.redefine("$exponent", power.loc)
+                    power.static_rhs = ir.UNDEFINED
+                    constant = ir.Const(float(exponent), power.loc)
+                    block.body.insert(
+                        next(at for at, it in enumerate(block.body) if it is statement),
+                        ir.Assign(constant, power.rhs, power.loc),
+                    )
+        function._definitions = build_definitions(function.blocks)
+        return True
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _StrictLowering(NativeLowering):
+    _name = "awesome_marl_strict_lowering"
+    lowering_class = StrictLower
 
 
 @register_pass(mutates_CFG=False, analysis_only=True)
@@ -47,6 +95,10 @@ class RuleCompiler(CompilerBase):
     def define_pipelines(self) -> list[Any]:
         pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
         pipeline.add_pass_after(_CheckAssignments, NopythonTypeInference)
+        if not is_built_in(self.state.func_id.code.co_filename):
+            pipeline.add_pass_after(_NegativePowers, ReconstructSSA)
+            place = [stage for stage, _ in pipeline.passes].index(NativeLowering)
+            pipeline.passes[place] = _StrictLowering, "lowering, with Python's checks"
         pipeline.finalize()
         return [pipeline]
 
@@ -58,6 +110,8 @@ class HelperCompiler(RuleCompiler):
 
 
 def _fault(statement: Any, typemap: Any) -> str | None:
+    if isinstance(statement, ir.Assign) and _is_global_generator(typemap[statement.target.name]):
+        return _GLOBAL_DRAW
     if isinstance(statement, ir.SetAttr | ir.SetItem | ir.StaticSetItem):
         target, value = typemap[statement.target.name], typemap[statement.value.name]
     elif isinstance(statement, ir.Assign) and getattr(statement.value, "op", "") == "inplace_binop":
@@ -69,6 +123,15 @@ def _fault(statement: Any, typemap: Any) -> str | None:
     if isinstance(target, types.Array) and _truncates(target, value):
         return not_whole("this array")
     return None
+
+
+def _is_global_generator(kind: Any) -> bool:
+    """Compiled code has global generators of its own, which no seed of ours reaches."""
+    if isinstance(kind, types.Module):
+        return kind.pymod in (random, np.random)
+    function = kind.typing_key if isinstance(kind, types.Function) else None
+    is_method = isinstance(getattr(function, "__self__", 0), random.Random | np.random.RandomState)
+    return is_method or str(getattr(function, "__module__", "")).startswith("numpy.random")
 
 
 def _field_fault(field: Field, value: Any) -> str | None:

@@ -11,10 +11,10 @@ import numpy as np
 
 from awesome_marl._types import Floats, Ints
 
-interpreted_rules: weakref.WeakValueDictionary[int, Callable[[Ints, float], None]] = (
+python_rules: weakref.WeakValueDictionary[int, Callable[[Ints, float], None]] = (
     weakref.WeakValueDictionary()
 )
-"""Rules with their states bound, by the number that stands for their address."""
+"""Rules with their states bound, by the address of the state."""
 
 _NextDouble = ctypes.PYFUNCTYPE(ctypes.c_double, ctypes.c_void_p)
 
@@ -40,4 +40,4 @@ def prefetch(address: int) -> None:
 def call_rule(rule: int, state: int, actions: Ints, reward: float) -> None:
     seen = actions[...]
     seen.flags.writeable = False
-    interpreted_rules[int(rule)](seen, np.float64(reward))
+    python_rules[int(state)](seen, np.float64(reward))
