@@ -9,7 +9,12 @@ import numpy as np
 
 from awesome_marl._types import Floats, Ints
 from awesome_marl.arena._frames import by_round_and_seat, frame
-from awesome_marl.equilibria._measures import deviation_gains, expected_payoffs, unit_gains
+from awesome_marl.equilibria._measures import (
+    deviation_gains,
+    expected_payoffs,
+    incentives,
+    unit_gains,
+)
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._learner import Learner
 from awesome_marl.learning._protocol import strategy_of
@@ -143,10 +148,10 @@ class Recorder:
         shares = (counts / self._rounds[rows, None]).reshape(-1, *game.action_counts)
         self._rewards[rows] = expected_payoffs(game.payoffs, shares)
         with np.errstate(over="ignore"):
-            unit_regrets = deviation_gains(game._unit, counts.reshape(shares.shape))
-            self._regrets[rows] = unit_regrets * game._ranges
+            regrets = deviation_gains(incentives(game), counts.reshape(shares.shape))
+            self._regrets[rows] = regrets * game._ordinary_scales
         profile = [curve[rows] for curve in self._strategies]
-        self._gains[rows] = unit_gains(game, profile) * game._ranges
+        self._gains[rows] = unit_gains(game, profile) * game._ordinary_scales
 
     def curves(self) -> Curves:
         self._measure()

@@ -1,12 +1,15 @@
 """The strategy with the best worst case, by linear programming."""
 
+import contextlib
 import functools
-from typing import Any
 
 import numpy as np
 
 from awesome_marl._errors import SolverError
 from awesome_marl._types import Floats
+from awesome_marl.equilibria._exact import lemke_howson
+from awesome_marl.equilibria._measures import TOLERANCE
+from awesome_marl.games._spread import centred, ordinary_range
 
 MANY_ACTIONS = 200
 """With more on both sides, the interior-point method is far quicker than the simplex."""
@@ -25,13 +28,24 @@ def maximin(matrix: Floats) -> tuple[Floats, float]:
 
 def saddle_point(matrix: Floats) -> tuple[Floats, Floats]:
     """The maximin mix of columns, and from the same program's duals, the rows' best defence."""
-    solution = _program(matrix)
-    return _cleaned(solution.x[:-1]), _cleaned(-solution.ineqlin.marginals)
+    scale = ordinary_range(matrix)
+    if scale == np.ptp(matrix):
+        return _program(matrix)
+    # Extreme payoffs hide the others from the program, so its answer is checked on their scale.
+    fine = centred(matrix, scale)
+    for attempt in (matrix, fine.clip(-1, 1)):
+        with contextlib.suppress(SolverError):
+            strategy, defence = _program(attempt)
+            if (defence @ fine).max() - (fine @ strategy).min() <= TOLERANCE:
+                return strategy, defence
+    if (exact := lemke_howson(matrix.T, -matrix.T)) is None:
+        raise SolverError("no maximin strategy was found: extreme payoffs dwarf the rest")
+    return exact[0], exact[1]
 
 
 def _solve(content: bytes, n_actions: int) -> tuple[Floats, float]:
     matrix = np.frombuffer(content).reshape(-1, n_actions)
-    strategy = _cleaned(_program(matrix).x[:-1])
+    strategy = saddle_point(matrix)[0]
     return strategy, float((matrix @ strategy).min())
 
 
@@ -40,7 +54,7 @@ def _cleaned(weights: Floats) -> Floats:
     return kept / kept.sum()
 
 
-def _program(matrix: Floats) -> Any:
+def _program(matrix: Floats) -> tuple[Floats, Floats]:
     from scipy.optimize import linprog
 
     n_actions = matrix.shape[1]
@@ -57,7 +71,7 @@ def _program(matrix: Floats) -> Any:
     )
     if solution.status != 0:
         raise SolverError(f"no maximin strategy was found: {solution.message}")
-    return solution
+    return _cleaned(solution.x[:-1]), _cleaned(-solution.ineqlin.marginals)
 
 
 _remembered = functools.lru_cache(maxsize=4096)(_solve)

@@ -14,7 +14,8 @@ from awesome_marl.games._load import GameLike, load_game
 from awesome_marl.games._stage_game import StageGame
 
 TOLERANCE = 1e-8
-"""In an equilibrium, no deviation gains more than this share of the player's payoff range."""
+"""In an equilibrium, no deviation gains more than this share of the player's ordinary range:
+its payoff range, or less if a few extreme payoffs make nearly all of that."""
 
 
 def joint_distribution(profile: Profile) -> Floats:
@@ -57,8 +58,19 @@ def deviation_gains(payoffs: Floats, joint: Floats) -> Floats:
 
 
 def unit_gains(game: StageGame, profile: Profile) -> Floats:
-    """Each player's gain from best-responding to `profile`, as a share of its payoff range."""
-    return np.maximum(deviation_gains(game._unit, joint_distribution(profile)), 0)
+    """Each player's gain from best-responding to `profile`, as a share of its ordinary range."""
+    return np.maximum(deviation_gains(incentives(game), joint_distribution(profile)), 0)
+
+
+def incentives(game: StageGame) -> Floats:
+    """Payoffs in ordinary ranges, with the same best replies. Extreme ones are measured from the
+    best reply's, so that rounding loses no small difference."""
+    if not game._has_extremes:
+        return game._unit
+    tables = enumerate(zip(game.payoffs, game._ordinary_scales, strict=True))
+    return np.array(
+        [(it - it.max(axis=seat, keepdims=True)) / scale for seat, (it, scale) in tables]
+    )
 
 
 def nash_conv(game: GameLike, profile: ProfileLike) -> float:
@@ -69,7 +81,9 @@ def nash_conv(game: GameLike, profile: ProfileLike) -> float:
     2.0
     """
     game = load_game(game)
-    return float(unit_gains(game, checked_profile("profile", profile, game)) @ game._ranges)
+    return float(
+        unit_gains(game, checked_profile("profile", profile, game)) @ game._ordinary_scales
+    )
 
 
 def checked_profile(name: str, profile: Any, game: StageGame) -> tuple[Floats, ...]:

@@ -1,5 +1,6 @@
 """One Nash equilibrium of any game: the same one every time, and checked."""
 
+import warnings
 from collections import OrderedDict
 from collections.abc import Iterable, Iterator
 
@@ -7,9 +8,10 @@ import numpy as np
 
 from awesome_marl._errors import SolverError
 from awesome_marl._types import Floats, Ints, Profile
+from awesome_marl.equilibria import _exact
 from awesome_marl.equilibria._logit import logit_guesses
 from awesome_marl.equilibria._maximin import MANY_ACTIONS, maximin, saddle_point
-from awesome_marl.equilibria._measures import TOLERANCE, pure_strategy, unit_gains
+from awesome_marl.equilibria._measures import TOLERANCE, incentives, pure_strategy, unit_gains
 from awesome_marl.equilibria._polish import polish
 from awesome_marl.equilibria._system import FlatGame
 from awesome_marl.games._load import GameLike, load_game
@@ -34,8 +36,9 @@ _solved: OrderedDict[str, Profile] = OrderedDict()
 def nash_equilibrium(game: GameLike) -> tuple[Floats, ...]:
     """A Nash equilibrium of `game`: one probability vector for each player.
 
-    No deviation gains more than 1e-8 of the player's payoff range, and unplayed actions have
-    probability exactly zero. The result depends on the payoffs alone. A pure equilibrium is
+    No deviation gains more than 1e-8 of the player's payoff range, or less where extreme payoffs
+    make most of that range. Unplayed actions have probability exactly zero.
+    The result depends on the payoffs alone. A pure equilibrium is
     preferred. Raises `SolverError` if every method runs out of steps.
 
     >>> am.nash_equilibrium("prisoners_dilemma")
@@ -52,25 +55,56 @@ def nash_equilibrium(game: GameLike) -> tuple[Floats, ...]:
 
 def _solve(game: StageGame) -> Profile:
     if len(pure := pure_equilibria(game)):
-        totals = game._unit[:, *pure.T].sum(axis=0)
+        totals = game._ordinary[:, *pure.T].sum(axis=0)
         return pure_profile(game, pure[np.argmax(totals >= totals.max() - TIE)])
     if sum(game.action_counts) > _MAX_SLOTS:
         raise _failure(f"has no pure equilibrium, and more than {_MAX_SLOTS:,} actions in all")
-    if sum(game.action_counts) > _MANY_SLOTS and (reduced := _without_a_dominant_player(game)):
-        return reduced
-    flat = FlatGame(game._unit)
-    profile = first_equilibrium(game, flat, _guesses(game, flat))
+    profile = _mixed(game)
+    if game._has_extremes:
+        profile = _despite_extremes(game, profile)
     if profile is None:
         raise _failure("was not solved within the step limits")
     return profile
 
 
+def _despite_extremes(game: StageGame, rough: Profile | None) -> Profile | None:
+    """`rough` is exact on the scale of the whole range, which may hide the ordinary payoffs."""
+
+    def attempts() -> Iterator[Profile | None]:
+        yield rough
+        # Where a penalty only forbids an action, a milder one leaves the same equilibria.
+        yield _mixed(StageGame(np.maximum(incentives(game), -1)))
+        if game.n_players == 2:
+            yield _exact.lemke_howson(*game.payoffs)
+
+    best_gain, best = TOLERANCE, None
+    for profile in filter(None, attempts()):
+        if (gain := unit_gains(game, profile).max()) <= best_gain:
+            best_gain, best = gain, profile
+        if best_gain < _GOOD_ENOUGH:
+            break
+    if best is None and rough is not None:
+        warnings.warn(
+            "this game's payoffs differ on very different scales. The equilibrium that was found is "
+            f"exact only to {TOLERANCE:g} of the whole range, and may ignore the small differences",
+            stacklevel=2,
+        )
+    return best or rough
+
+
+def _mixed(game: StageGame) -> Profile | None:
+    if sum(game.action_counts) > _MANY_SLOTS and (reduced := _without_a_dominant_player(game)):
+        return reduced
+    flat = FlatGame(game._unit)
+    return first_equilibrium(game, flat, _guesses(game, flat))
+
+
 def _without_a_dominant_player(game: StageGame) -> Profile | None:
     """A player whose action is always best can be left at it, which leaves a smaller game."""
-    for player, table in enumerate(game._unit if game.n_players > 2 else ()):
+    for player, table in enumerate(game.payoffs if game.n_players > 2 else ()):
         is_best = np.moveaxis(table == table.max(axis=player, keepdims=True), player, 0)
         if len(dominant := np.flatnonzero(is_best.reshape(len(is_best), -1).all(axis=1))):
-            rest = np.delete(game._unit, player, axis=0).take(dominant[0], axis=1 + player)
+            rest = np.delete(game._ordinary, player, axis=0).take(dominant[0], axis=1 + player)
             profile = list(_solve(StageGame(rest)))
             profile.insert(player, pure_strategy(dominant[0], len(is_best)))
             return profile
@@ -102,7 +136,8 @@ def first_equilibrium(game: StageGame, flat: FlatGame, guesses: Iterable[Floats]
     for guess in guesses:
         error, probabilities = polish(flat, guess)
         profile = flat.split(probabilities)
-        if error < best_error and unit_gains(game, profile).max() <= TOLERANCE:
+        gains = unit_gains(game, profile) * game._ordinary_scales / game._scales
+        if error < best_error and gains.max() <= TOLERANCE:
             best_error, best = error, profile
         patience -= best is not None
         if best_error < _GOOD_ENOUGH or not patience:

@@ -54,10 +54,10 @@ def repeated_equilibrium(game: GameLike) -> RepeatedEquilibrium:
     game = load_game(game)
     if game.n_players != 2:
         raise UnsupportedGameError(f"this equilibrium needs two players, not {game.n_players}")
-    own = [own_payoff_matrix(game._unit, player) for player in range(2)]
+    own = [own_payoff_matrix(game._ordinary, player) for player in range(2)]
     defences, values = zip(*map(maximin, own), strict=True)
     attacks = tuple(maximin(1 - own[1 - player].T)[0] for player in range(2))
-    advantages = game._unit.reshape(2, -1).T - values
+    advantages = game._ordinary.reshape(2, -1).T - values
     if not (cycle := _bargain(advantages)):
         profile = _stage_equilibrium(game, own, defences)
         payoffs = expected_payoffs(game.payoffs, joint_distribution(profile))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from awesome_marl._types import Floats, Profile
+from awesome_marl.equilibria._enumeration import can_be_listed, nash_equilibria
 from awesome_marl.equilibria._logit import logit_guesses
 from awesome_marl.equilibria._measures import joint_distribution
 from awesome_marl.equilibria._nash import (
@@ -52,9 +53,9 @@ def welfare_equilibrium(game: GameLike) -> WelfareEquilibrium:
 
 @functools.lru_cache(maxsize=16)
 def _search(game: StageGame) -> tuple[Profile, bool]:
-    weights = game._ranges / game._scales.max()
+    weights = np.minimum(game._ranges, game._ordinary_scales) / game._ordinary_scales.max()
     weights = weights / (weights.sum() or 1.0)
-    welfare = np.tensordot(weights, game._unit, axes=1)
+    welfare = np.tensordot(weights, game._ordinary, axes=1)
     best_value, best, bound = -np.inf, nash_equilibrium(game), float(welfare.max())
     for found in _findings(game, weights, welfare):
         if isinstance(found, float):
@@ -75,6 +76,11 @@ def _findings(
     yield nash_equilibrium(game)
     if len(pure := pure_equilibria(game)):
         yield pure_profile(game, pure[welfare[*pure.T].argmax()])
+    if game._has_extremes:  # The programs below cannot see past them.
+        if can_be_listed(game):
+            yield from (listed := nash_equilibria(game))
+            yield max(float(np.vdot(welfare, joint_distribution(it))) for it in listed)
+        return
     n_actions = sum(game.action_counts)
     if welfare.size * n_actions <= _MAX_BOUND_ENTRIES:
         yield _correlated_bound(game._unit, welfare)

@@ -12,6 +12,7 @@ from awesome_marl._errors import InputError, brief
 from awesome_marl._types import Floats
 from awesome_marl.games._display import as_html, as_text, payoff_cells
 from awesome_marl.games._payoffs import checked_payoffs, describe_size, frozen
+from awesome_marl.games._spread import centred, ordinary_range
 
 if TYPE_CHECKING:
     import nashpy
@@ -90,6 +91,23 @@ class StageGame:
     def _unit(self) -> Floats:
         """Unit payoffs: each player's payoffs mapped onto [0, 1]."""
         return frozen(((self.payoffs.T - self._lows) / self._scales).T)
+
+    @cached_property
+    def _ordinary_scales(self) -> Floats:
+        """As `_scales`, but less where a few extreme payoffs make nearly all of the range."""
+        return frozen(np.array([ordinary_range(table) or 1.0 for table in self.payoffs]))
+
+    @cached_property
+    def _has_extremes(self) -> bool:
+        return bool((self._ordinary_scales < self._scales).any())
+
+    @cached_property
+    def _ordinary(self) -> Floats:
+        """Payoffs in units of `_ordinary_scales`. Without extremes, they are the unit payoffs."""
+        if not self._has_extremes:
+            return self._unit
+        tables = zip(self.payoffs, self._unit, self._ordinary_scales, self._scales, strict=True)
+        return frozen(np.array([centred(it, a) if a < b else unit for it, unit, a, b in tables]))
 
     @cached_property
     def _digest(self) -> str:

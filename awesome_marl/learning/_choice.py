@@ -73,9 +73,10 @@ def mix_with_uniform(base: Floats, weight: float, strategy: Floats) -> None:
         strategy[action] = (1 - weight) * base[action] + share
 
 
-def epsilon_greedy(values: Floats, epsilon: float, strategy: Floats) -> None:
-    """Set `strategy` to epsilon-greedy. The best actions share the greedy probability equally."""
-    good_enough = largest(values) - TIE
+def epsilon_greedy(values: Floats, epsilon: float, strategy: Floats, tie: float = TIE) -> None:
+    """Set `strategy` to epsilon-greedy. Actions within `tie` of the best share the greedy
+    probability equally."""
+    good_enough = largest(values) - tie
     ties = 0
     for action in range(len(values)):
         ties += values[action] >= good_enough
@@ -94,12 +95,14 @@ def boltzmann(values: Floats, temperature: float, strategy: Floats) -> None:
         strategy[action] *= scale
 
 
-def explore(values: Floats, is_boltzmann: bool, rate: float, strategy: Floats) -> None:
+def explore(
+    values: Floats, is_boltzmann: bool, rate: float, strategy: Floats, tie: float = TIE
+) -> None:
     """`boltzmann` or `epsilon_greedy`, as `exploration_fields` chose."""
     if is_boltzmann:
         boltzmann(values, rate, strategy)
     else:
-        epsilon_greedy(values, rate, strategy)
+        epsilon_greedy(values, rate, strategy, tie)
 
 
 def exploration_fields(

@@ -3,6 +3,7 @@
 import copy
 import functools
 import math
+import warnings
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
@@ -22,6 +23,10 @@ from awesome_marl.learning.compiler._names import reads_argument
 
 _READ_ONLY = ("player", "sizes", "rng")
 _RESERVED = (*_READ_ONLY, "rounds", "wants_python")
+_FINEST_TIE = 1e-14
+"""Rounding alone separates numbers near 1 by nearly this much."""
+_DWARFED = 1e-3
+"""The share of its range below which a seat's ordinary range brings a warning."""
 
 
 class Learner(SeatedPolicy):
@@ -65,10 +70,12 @@ class Learner(SeatedPolicy):
         """Set the state that the learner starts from, and returns to on `reset`.
 
         Fields are numbers, arrays, and dicts or named tuples of those. `me` also gets `player`,
-        `sizes`, `rounds`, `rng`, `wants_python`, and a uniform `strategy` unless one is given.
+        `sizes`, `rounds`, `rng`, `tie`, `wants_python`, and unless one is given, a uniform
+        `strategy`.
         """
         if taken := [name for name in fields if name in _RESERVED]:
             raise InputError(f"me.{taken[0]} is provided; give your field another name")
+        self._warn_of_extremes()
         strategy = fields.get("strategy", np.full(self.n_actions, 1 / self.n_actions))
         self.checked_strategy("strategy", strategy)  # type: ignore[arg-type]
         self._initial = copy.deepcopy(fields) | {"strategy": np.array(strategy, dtype=np.float64)}
@@ -113,6 +120,20 @@ class Learner(SeatedPolicy):
     def payoff_units(self) -> tuple[float, float]:
         """`(low, scale)`, such that a rule's reward r is the payoff `low + scale * r`."""
         return float(self.game._lows[self.player]), float(self.game._scales[self.player])
+
+    def tie_tolerance(self, player: int | None = None) -> float:
+        """How close two payoffs on [0, 1] must be to count as equal. Rules have it as `me.tie`.
+
+        It is `TIE`, or less if a few extreme payoffs squeeze the others together.
+
+        Parameters
+        ----------
+        player : int, optional
+            Whose payoffs. The default is this seat.
+        """
+        seat = self.player if player is None else player
+        share = self.game._ordinary_scales[seat] / self.game._scales[seat]
+        return max(TIE * float(share), _FINEST_TIE)
 
     def per_player(self, rows: Sequence[ArrayLike] | float) -> Any:
         """A matrix with a row for each player, padded with zeros. One number fills every row."""
@@ -160,6 +181,16 @@ class Learner(SeatedPolicy):
             return strategy
         return (likeliest := strategy >= strategy.max() - TIE) / likeliest.sum()
 
+    def _warn_of_extremes(self) -> None:
+        is_dwarfed = self.game._ordinary_scales < _DWARFED * self.game._scales
+        if is_dwarfed[self.player] and not (self.about.name and self.about.knows == "nothing"):
+            warnings.warn(
+                "this game's extreme payoffs are over a million times the spread of the others. "
+                "Most learners measure steps and margins in units of the whole range, and will "
+                "hardly tell the others apart. Use a milder penalty, or remove the action",
+                stacklevel=1,
+            )
+
     def _start(self) -> None:
         if "_initial" not in vars(self):
             raise InputError(f"{type(self).__name__}.__init__ must call self.begin(...)")
@@ -175,6 +206,7 @@ class Learner(SeatedPolicy):
             "player": self.player,
             "sizes": np.array(self.game.action_counts, dtype=np.int64),
             "rng": None,
+            "tie": self.tie_tolerance(),
         }
         if "rewards" in also_observes(self):
             provided["all_rewards"] = np.zeros(self.game.n_players)

@@ -91,6 +91,7 @@ def test_games_without_a_pure_equilibrium(shape):
 
 
 @pytest.mark.parametrize("shape", [(3, 4, 3), (2,) * 5, (6, 7)], ids=str)
+@pytest.mark.filterwarnings("ignore:this game's payoffs differ on very different scales")
 def test_games_whose_payoffs_differ_on_many_scales(shape):
     """The logit path must be followed to a precision of 1e8 and beyond."""
     for seed in range(15):

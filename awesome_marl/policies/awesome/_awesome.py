@@ -112,7 +112,7 @@ class Awesome(EpochLearner):
                         strayed.append(p)
             self._just_rejected = False                                                 # 22
             values = self._values_against(current)
-            a = kit.first_best(values, kit.TIE)                                         # 23
+            a = kit.first_best(values, self.me.tie)                                     # 23
             if values[a] > values @ phi + self._switching_margin():                     # 24
                 kit.play_purely(a, phi)                                                 # 25
                 self._log(SWITCH, a)

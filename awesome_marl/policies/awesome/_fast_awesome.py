@@ -89,7 +89,7 @@ def _respond(me: State) -> None:
     kit.values_against(me.payoffs, beliefs, sizes, me.player, me.scratch, values)
     margin = MARGIN * math.sqrt(math.log(samples + 1) / samples)
     if me.action < 0 or kit.largest(values) > values[me.action] + margin:
-        me.action = kit.first_best(values, min(kit.TIE, margin / 2))
+        me.action = kit.first_best(values, min(me.tie, margin / 2))
         kit.play_purely(me.action, me.strategy)
         log_event(me.log, me.rounds, SWITCH, me.action)
 

@@ -52,7 +52,7 @@ class Calibrated(Learner):
             grid=grid,
             # By outcome and forecast, less a constant.
             losses=(grid**2).sum(axis=1) - 2 * grid.T,
-            responses=[kit.first_best(values, kit.TIE) for values in grid @ payoffs],
+            responses=[kit.first_best(values, self.tie_tolerance()) for values in grid @ payoffs],
             chances=np.full(size, 1 / size),
             regrets=np.zeros((size, size)),
             moves=np.zeros((size, size)),

@@ -18,7 +18,9 @@ from awesome_marl.kit import (
 
 def _respond(me: State) -> None:
     kit.values_against(me.payoffs, me.counts, me.sizes, me.player, me.scratch, me.values)
-    kit.explore(me.values, me.is_boltzmann, kit.rate_at(me.exploration, me.rounds), me.strategy)
+    kit.explore(
+        me.values, me.is_boltzmann, kit.rate_at(me.exploration, me.rounds), me.strategy, me.tie
+    )
 
 
 class FictitiousPlay(Learner):

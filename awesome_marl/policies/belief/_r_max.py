@@ -76,7 +76,7 @@ class RMax(Learner):
                 _plan(me)
         if me.visits[me.state]:
             _value_actions(me, me.state)
-            kit.epsilon_greedy(me.values, 0.0, me.strategy)
+            kit.epsilon_greedy(me.values, 0.0, me.strategy, me.tie)
         else:
             kit.mix_with_uniform(me.strategy, 1.0, me.strategy)
 
@@ -86,7 +86,7 @@ class RMax(Learner):
         table = np.full((len(me.visits), self.n_actions), 1 / self.n_actions)
         for state in np.flatnonzero(me.visits).tolist():
             _value_actions(me, state)
-            kit.epsilon_greedy(me.values, 0.0, table[state])
+            kit.epsilon_greedy(me.values, 0.0, table[state], me.tie)
         # It starts as if the first joint action had been played.
         digits = np.maximum(np.arange(joints + 1) - 1, 0)
         return table.reshape(*[joints] * me.memory, -1)[np.ix_(*[digits] * me.memory)]

@@ -82,7 +82,7 @@ class WoLFPHC(Learner):
         if advantage < 1e-14:  # Level is not winning, whichever way it rounds.
             step *= me.losing_ratio
 
-        best, share = kit.first_best(values, kit.TIE), step / max(len(policy) - 1, 1)
+        best, share = kit.first_best(values, me.tie), step / max(len(policy) - 1, 1)
         policy[best] = 0
         for action in range(len(policy)):
             policy[action] = max(policy[action] - share, 0.0)

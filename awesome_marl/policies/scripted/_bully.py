@@ -19,6 +19,7 @@ class Bully(Fixed):
         super().__init__(game, player, seed)
         # By the opponent's action, and then its own.
         theirs = np.moveaxis(self.unit_payoffs()[1 - self.player], self.player, -1)
-        is_response = theirs >= theirs.max(axis=0) - kit.TIE
+        is_response = theirs >= theirs.max(axis=0) - self.tie_tolerance(1 - self.player)
         expected = np.where(is_response, self.own_payoffs(), np.inf).min(axis=0)
-        self.begin(strategy=kit.pure_strategy(kit.first_best(expected, kit.TIE), self.n_actions))
+        action = kit.first_best(expected, self.tie_tolerance())
+        self.begin(strategy=kit.pure_strategy(action, self.n_actions))

@@ -60,9 +60,9 @@ class FMQ(Learner):
         step = kit.rate_at(me.learning_rate, me.visits[played])
         me.values[played] += step * (reward - me.values[played])
         me.visits[played] += 1
-        if reward > me.best[played] + kit.TIE:
+        if reward > me.best[played] + me.tie:
             me.best[played], me.hits[played] = reward, 0
-        me.hits[played] += reward >= me.best[played] - kit.TIE
+        me.hits[played] += reward >= me.best[played] - me.tie
         if me.follows_mean:
             me.baseline += (reward - me.baseline) / me.rounds
         for action in range(len(me.scores)):

@@ -44,4 +44,6 @@ class HystereticQ(Learner):
         played = actions[me.player]
         surprise = reward - me.values[played]
         me.values[played] += (me.increase if surprise >= 0 else me.decrease) * surprise
-        kit.explore(me.values, me.is_boltzmann, kit.rate_at(me.exploration, me.rounds), me.strategy)
+        kit.explore(
+            me.values, me.is_boltzmann, kit.rate_at(me.exploration, me.rounds), me.strategy, me.tie
+        )

@@ -62,4 +62,6 @@ class JointActionLearner(Learner):
         me.visits[cell] += 1
         kit.tally(me.counts, actions)
         kit.values_against(me.table, me.counts, me.sizes, me.player, me.scratch, me.values)
-        kit.explore(me.values, me.is_boltzmann, kit.rate_at(me.exploration, me.rounds), me.strategy)
+        kit.explore(
+            me.values, me.is_boltzmann, kit.rate_at(me.exploration, me.rounds), me.strategy, me.tie
+        )

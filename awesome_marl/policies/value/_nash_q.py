@@ -1,5 +1,7 @@
 """Nash-Q (Hu and Wellman, 1998 and 2003). It observes the joint action and everyone's reward."""
 
+import math
+
 from awesome_marl import StageGame, kit, nash_equilibrium
 from awesome_marl.kit import About, Floats, Ints, State
 from awesome_marl.policies.value._stage_q import StageQ, learn_values
@@ -26,6 +28,7 @@ class NashQ(StageQ):
 
     def _solve(self, tables: Floats) -> tuple[Floats, Floats]:
         # Rounded, so that rescaling the game does not break its ties.
-        profile = nash_equilibrium(StageGame(tables.round(8)))
+        finest = min(map(self.tie_tolerance, range(len(tables))))
+        profile = nash_equilibrium(StageGame(tables.round(round(-math.log10(finest)) - 1)))
         values = kit.joint_distribution(profile).ravel() @ tables.reshape(len(tables), -1).T
         return profile[self.player], values

@@ -65,7 +65,7 @@ class OptimalAdaptive(Learner):
         if me.rounds >= len(me.records):
             _sample(me)
             _value_actions(me, _nearly_best(me))
-            kit.epsilon_greedy(me.values, kit.rate_at(me.epsilon, me.rounds), me.strategy)
+            kit.epsilon_greedy(me.values, kit.rate_at(me.epsilon, me.rounds), me.strategy, me.tie)
 
 
 def _sample(me: State) -> None:
@@ -83,7 +83,7 @@ def _nearly_best(me: State) -> float:
     for others in range(len(me.means)):
         for own in range(len(me.values)):
             best, fewest = max(best, me.means[others, own]), min(fewest, me.visits[others, own])
-    return best - me.tolerance / math.sqrt(math.sqrt(fewest)) - kit.TIE if fewest else -math.inf
+    return best - me.tolerance / math.sqrt(math.sqrt(fewest)) - me.tie if fewest else -math.inf
 
 
 def _value_actions(me: State, bar: float) -> None:

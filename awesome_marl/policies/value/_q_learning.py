@@ -31,7 +31,9 @@ def _choose(me: State) -> None:
 
 def _strategy_in(me: State, state: int, strategy: Floats) -> None:
     steps = me.rounds if me.exploration.power == math.inf else kit.total(me.visits[state])
-    kit.explore(me.values[state], me.is_boltzmann, kit.rate_at(me.exploration, steps), strategy)
+    kit.explore(
+        me.values[state], me.is_boltzmann, kit.rate_at(me.exploration, steps), strategy, me.tie
+    )
 
 
 def state_of(learner: Learner, observation: Observation, memory: int) -> int:
@@ -151,7 +153,7 @@ class QLearning(Learner):
             if explore:
                 _strategy_in(me, state, strategy)
             else:
-                kit.epsilon_greedy(me.values[state], 0.0, strategy)
+                kit.epsilon_greedy(me.values[state], 0.0, strategy, me.tie)
         return table.reshape(*[self._radix] * self.observation_memory, -1)
 
     def before_acting(self, observation: Observation) -> None:

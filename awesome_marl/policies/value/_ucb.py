@@ -44,10 +44,10 @@ class UCB(Learner):
             me.bounds[action] = (
                 me.means[action] + math.sqrt(optimism / visits) if visits else math.inf
             )
-        kit.epsilon_greedy(me.bounds, 0.0, me.strategy)
+        kit.epsilon_greedy(me.bounds, 0.0, me.strategy, me.tie)
 
     def frozen_strategies(self, explore: bool) -> Floats:
         strategy = np.array(self.strategy)
         if not explore:
-            kit.epsilon_greedy(self.me.means, 0.0, strategy)
+            kit.epsilon_greedy(self.me.means, 0.0, strategy, self.me.tie)
         return strategy
