@@ -10,10 +10,12 @@ from awesome_marl._checks import checked_seed, whole_number
 from awesome_marl._errors import InputError
 from awesome_marl._types import Count, Floats, Observation
 from awesome_marl.envs._copies import Copies
+from awesome_marl.envs._fixed import Fixed, FixedList, Seats
 from awesome_marl.envs._repeated_game import parallel_env
 from awesome_marl.envs._seated import Seating
 from awesome_marl.games._load import GameLike
 from awesome_marl.games._noise import noise_generator
+from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._protocol import Policy, PolicyLike
 from awesome_marl.learning._table import can_be_tabled
 
@@ -35,6 +37,10 @@ class BatchedEnv:
     >>> env.step([[0, 0], [0, 1], [1, 1]])[1][:, 0]
     array([ 1., -1.,  1.])
     """
+
+    game = Fixed[StageGame]()
+    num_envs = Fixed[int]()
+    agents = Fixed[list[str]]()
 
     def __init__(
         self,
@@ -63,9 +69,13 @@ class BatchedEnv:
         self._settings = self.game, self.num_envs, self._open, one.memory, own_first, self._noise
         self._copies: Copies | None = None
         self._streams: list[tuple[np.random.Generator, np.random.Generator | None]] = []
-        self.policies: list[dict[str, Policy]] = []
-        """Each copy's live policies, by agent, once it has been reset."""
+        self._policies = FixedList[dict[str, Policy]]()
         self._make(np.random.default_rng(0))  # A slip is refused now, and not at the first reset.
+
+    @property
+    def policies(self) -> list[dict[str, Policy]]:
+        """Each copy's live policies, by agent, once it has been reset. They cannot be replaced."""
+        return self._policies
 
     def reset(self, seed: int | None = None) -> tuple[Observation, dict[str, Any]]:
         """Begin new episodes. With a seed, copy i starts as a single env would on seed + i."""
@@ -95,7 +105,10 @@ class BatchedEnv:
                 f"least 0 and below its seat's {self.action_counts}; got {given.dtype} of "
                 f"shape {given.shape}"
             )
-        infos, is_over = {}, bool(copies.rounds[0] == self.max_cycles)
+        infos, is_over = (
+            {},
+            self.max_cycles is not None and bool(copies.rounds[0] >= self.max_cycles),
+        )
         if is_over:
             infos["final_obs"] = copies.observations()
             self._restart(copies)
@@ -110,7 +123,7 @@ class BatchedEnv:
             self._seat_afresh(copies)
 
     def _seat_afresh(self, copies: Copies) -> None:
-        self.policies = [self._make(rng) for rng, _ in self._streams]
+        self._policies = FixedList(Seats(self._make(rng)) for rng, _ in self._streams)
         for copy, (policies, (_, noise)) in enumerate(
             zip(self.policies, self._streams, strict=True)
         ):

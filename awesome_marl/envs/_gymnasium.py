@@ -1,6 +1,6 @@
 """One seat of a repeated game as a Gymnasium env: "awesome_marl/RepeatedGame-v0"."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
 import gymnasium
@@ -9,6 +9,7 @@ import numpy as np
 from awesome_marl._checks import whole_number
 from awesome_marl._errors import InputError, import_extra
 from awesome_marl._types import Count, Ints, Observation
+from awesome_marl.envs._fixed import Fixed
 from awesome_marl.envs._repeated_game import RepeatedGameEnv, parallel_env
 from awesome_marl.envs._seated import SeatedWrapper
 from awesome_marl.games._load import GameLike
@@ -26,6 +27,7 @@ class SingleSeatEnv(gymnasium.Env[Observation, Any]):
 
     metadata = {key: RepeatedGameEnv.metadata[key] for key in ("render_modes", "render_fps")}  # noqa: RUF012
 
+    game = Fixed[StageGame]()
     _was_assigned = False
 
     def __init__(
@@ -58,6 +60,7 @@ class SingleSeatEnv(gymnasium.Env[Observation, Any]):
         seats: dict[str, Any] = dict(zip(others, listed, strict=True))
         self._env = SeatedWrapper(inner, seats, fresh_each_episode=fresh_each_episode)
         self.game = inner.game
+        self.metadata = dict(self.metadata)  # Gymnasium 1.1's vector envs write into it.
         self.render_mode = render_mode
         self.observation_space: Any = inner.observation_space(self._agent)
         self.action_space: Any = inner.action_space(self._agent)
@@ -75,6 +78,7 @@ class SingleSeatEnv(gymnasium.Env[Observation, Any]):
 
     @np_random.setter
     def np_random(self, value: np.random.Generator) -> None:
+        self._env._take_back()
         self._np_random, self._np_random_seed, self._was_assigned = value, -1, True
 
     @property
@@ -85,6 +89,7 @@ class SingleSeatEnv(gymnasium.Env[Observation, Any]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
+        self._env._take_back()
         super().reset(seed=seed)
         if self._was_assigned and seed is None:
             self._env._start_from(self.np_random)
@@ -96,6 +101,7 @@ class SingleSeatEnv(gymnasium.Env[Observation, Any]):
         return np.asarray(observations[self._agent]), infos[self._agent]
 
     def step(self, action: SupportsIndex) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        self._env._take_back()
         agent = self._agent
         observations, rewards, terminations, truncations, infos = self._env.step({agent: action})
         return (
@@ -130,7 +136,11 @@ class SingleSeatEnv(gymnasium.Env[Observation, Any]):
         inner = self._env.env
         return inner._layout.history(inner.state()), inner._round
 
+    def _lend(self, take_back: Callable[[], object]) -> None:
+        self._env._before_change = take_back
+
     def _resume(self, state: Observation, rounds: int) -> Observation:
+        self._env._before_change = None
         self._env._note(observations := self._env.env._resume(state, rounds))
         return np.asarray(observations[self._agent])
 

@@ -10,11 +10,13 @@ from pettingzoo.utils.wrappers import BaseParallelWrapper
 
 from awesome_marl._errors import InputError
 from awesome_marl._types import Observation
+from awesome_marl.envs._fixed import Fixed
 from awesome_marl.envs._recover import action_counts_of, game_from_env
 from awesome_marl.envs._repeated_game import Actions, Infos, Step, checked_actions, observation_box
 from awesome_marl.games._load import GameLike, load_game
 from awesome_marl.games._noise import Noise, checked_noise, noise_generator
 from awesome_marl.games._observations import layout_of, views
+from awesome_marl.games._stage_game import StageGame
 
 
 class JointActionWrapper(BaseParallelWrapper):
@@ -23,7 +25,9 @@ class JointActionWrapper(BaseParallelWrapper):
     `self.game` is `game`, or else `game_from_env(env)`. Seats follow `env.possible_agents`.
     """
 
-    own_first = False
+    game = Fixed[StageGame]()
+    memory = Fixed[int]()
+    own_first = Fixed[bool]()
     _noise = Noise()
 
     def __init__(
@@ -87,9 +91,8 @@ class JointActionWrapper(BaseParallelWrapper):
         return observations, rewards, terminations, truncations, infos
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(
-            state, _noise_rng=noise_generator(None)
-        )  # Clones get noise of their own.
+        # Clones get noise of their own.
+        self.__dict__.update({"own_first": False} | state, _noise_rng=noise_generator(None))
 
     def state(self) -> Observation:
         """With `own_first`, the joint actions in seat order; otherwise the inner env's state."""

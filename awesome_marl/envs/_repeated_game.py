@@ -14,10 +14,11 @@ from pettingzoo import ParallelEnv
 from awesome_marl._checks import one_of, whole_number
 from awesome_marl._errors import InputError, brief
 from awesome_marl._types import Count, Observation
+from awesome_marl.envs._fixed import Fixed
 from awesome_marl.games._load import GameLike, load_game
 from awesome_marl.games._noise import Noise, checked_noise, noise_generator
 from awesome_marl.games._observations import layout_of, views
-from awesome_marl.games._stage_game import seat_names
+from awesome_marl.games._stage_game import StageGame, seat_names
 
 _PICTURED_ROUNDS = 40
 
@@ -35,7 +36,9 @@ class RepeatedGameEnv(ParallelEnv):
         "render_fps": 2,
         "is_parallelizable": True,
     }
-    own_first = False
+    game = Fixed[StageGame]()
+    memory = Fixed[int]()
+    own_first = Fixed[bool]()
     _noise = Noise()
     _noise_rng: np.random.Generator | None = None
 
@@ -148,7 +151,7 @@ class RepeatedGameEnv(ParallelEnv):
         return observations
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
+        self.__dict__.update({"own_first": False} | state)
         if self._noise:  # Vectorisers clone an env by pickling it.
             self._noise_rng = noise_generator(None)
 

@@ -7,12 +7,17 @@ from gymnasium.vector import AutoresetMode
 from stable_baselines3.common.env_util import is_wrapped
 from stable_baselines3.common.vec_env import VecEnv
 
+from awesome_marl.envs._fixed import Fixed
 from awesome_marl.envs._vector import NativeVectorEnv
+from awesome_marl.games._stage_game import StageGame
 
 
 class Sb3VecEnv(VecEnv):
+    game = Fixed[StageGame]()
+
     def __init__(self, num_envs: int, **options: Any) -> None:
         self._vector = vector = NativeVectorEnv(num_envs, AutoresetMode.SAME_STEP, **options)
+        self.game = vector.game
         super().__init__(num_envs, vector.single_observation_space, vector.single_action_space)
 
     def reset(self) -> Any:

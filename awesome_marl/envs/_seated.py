@@ -1,7 +1,7 @@
 """Policies seated inside a parallel env, so that a trainer sees only the other agents."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,13 @@ from pettingzoo.utils.wrappers import BaseParallelWrapper
 
 from awesome_marl._checks import checked_seed, one_of
 from awesome_marl._errors import InputError
+from awesome_marl.envs._fixed import Fixed, Seats
 from awesome_marl.envs._repeated_game import Actions, Infos, Step, checked_actions
+from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._briefing import Briefing
 from awesome_marl.learning._protocol import Policy, PolicyLike, memory_needed
 from awesome_marl.learning._seated import reseed
-from awesome_marl.seating._registry import is_policy_object, make_policy
+from awesome_marl.seating._registry import checked_for_seat, is_policy_object, make_policy
 
 
 class Seating:
@@ -40,9 +42,13 @@ class Seating:
             agent: make_policy(source, self._game, self.everyone.index(agent), seed)
             for agent, source in self._sources.items()
         }
-        if (needed := memory_needed(list(policies.values()))) > self._memory:
+        return {agent: self.checked(agent, policy) for agent, policy in policies.items()}
+
+    def checked(self, agent: str, policy: Any) -> Policy:
+        seat = self.everyone.index(one_of("seated agent", agent, self._sources))
+        if (needed := memory_needed([policy])) > self._memory:
             raise InputError(f"a seated policy needs an env with memory={needed} or more")
-        return policies
+        return checked_for_seat(policy, self._game, seat)
 
     def by_seat(self, policies: Mapping[str, Policy]) -> dict[int, Policy]:
         return {self.everyone.index(agent): policy for agent, policy in policies.items()}
@@ -62,6 +68,10 @@ class SeatedWrapper(BaseParallelWrapper):
     until it is reset with a seed.
     """
 
+    game = Fixed[StageGame]()
+    _before_change: Callable[[], object] | None = None
+    """Set by a vector env while it plays this env's episode in compiled code."""
+
     def __init__(
         self,
         env: ParallelEnv,
@@ -72,7 +82,7 @@ class SeatedWrapper(BaseParallelWrapper):
         super().__init__(env)
         if not hasattr(env, "game"):
             raise InputError("the env must be a parallel_env, or be inside a JointActionWrapper")
-        self._seating = Seating(env, policies)
+        self.game, self._seating = env.game, Seating(env, policies)
         self._everyone, self.possible_agents = self._seating.everyone, self._seating.open[:]
         self.observation_spaces = {a: env.observation_space(a) for a in self.possible_agents}
         self.action_spaces = {a: env.action_space(a) for a in self.possible_agents}
@@ -92,14 +102,39 @@ class SeatedWrapper(BaseParallelWrapper):
     def max_cycles(self, value: int | None) -> None:
         self.env.max_cycles = value
 
+    @property
+    def policies(self) -> dict[str, Policy]:
+        """The live policies, by agent. One that is assigned here plays until they start afresh."""
+        return self._policies
+
+    @policies.setter
+    def policies(self, policies: Mapping[str, Policy]) -> None:
+        self._policies.update(policies)
+
     def _seat_afresh(self) -> None:
-        self.policies = self._seating.make(self._rng)
-        self._briefing = Briefing(
-            [self.policies.get(a) for a in self._everyone], self.env.game.action_counts
-        )
+        self._policies = Seats(self._seating.make(self._rng), self._replace)
+        self._brief(self._policies)
+
+    def _replace(self, agent: str, policy: Any) -> Policy:
+        self._take_back()
+        self._brief(self._policies | {agent: self._seating.checked(agent, policy)})
+        return policy
+
+    def _brief(self, policies: Mapping[str, Policy]) -> None:
+        self._briefing = Briefing(list(map(policies.get, self._everyone)), self.game.action_counts)
+
+    def _take_back(self) -> None:
+        if self._before_change:
+            self._before_change()
+
+    def __getstate__(self) -> dict[str, Any]:
+        self._take_back()
+        return dict(vars(self))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
+        self.__dict__.update(state, game=state["env"].game)
+        held = self.__dict__.pop("policies" if "policies" in state else "_policies")
+        self._policies = Seats(held, self._replace)
         if "_sources" in state:  # As the first release pickled it.
             self._seating = Seating(self.env, self.__dict__.pop("_sources"))
         # Vectorisers clone an env by pickling it, and the clones must not play in lockstep.

@@ -11,14 +11,18 @@ from gymnasium.wrappers import OrderEnforcing, PassiveEnvChecker
 
 from awesome_marl._registration import ENV_ID
 from awesome_marl.envs._copies import Copies
+from awesome_marl.envs._fixed import Fixed
 from awesome_marl.envs._gymnasium import SingleSeatEnv
+from awesome_marl.games._stage_game import StageGame
 
 
 class NativeVectorEnv(SyncVectorEnv):
     """The copies are real envs, and own the opponents. While stepping natively, their episodes
-    live in arrays; any use of `envs`, which all inherited methods make, first writes them back.
+    live in arrays; any use of `envs`, which all inherited methods make, first writes them back. So
+    does a change to a copy that someone has kept.
     """
 
+    game = Fixed[StageGame]()
     _copies: Copies | None = None
 
     def __init__(
@@ -30,7 +34,7 @@ class NativeVectorEnv(SyncVectorEnv):
         spec = dataclasses.replace(gymnasium.spec(ENV_ID), kwargs={})
         make = functools.partial(gymnasium.make, spec, **options)
         super().__init__([make] * num_envs, autoreset_mode=autoreset_mode)
-        self._may_be_native = False
+        self.game, self._may_be_native = self._envs[0].unwrapped.game, False
 
     @property
     def envs(self) -> list[Any]:
@@ -89,6 +93,7 @@ class NativeVectorEnv(SyncVectorEnv):
         for copy, single in enumerate(ready):
             self._copies.history[copy], self._copies.rounds[copy] = single._episode()
             self._copies.seat(copy, *single._seated())
+            single._lend(lambda: self.envs)
         if self.autoreset_mode == AutoresetMode.SAME_STEP:
             self._autoreset_envs[:] = False  # Its ended copies were reset at once.
         return self._copies
@@ -97,15 +102,11 @@ class NativeVectorEnv(SyncVectorEnv):
         copies.restart(which)
         if self._envs[0].unwrapped._resets_opponents():
             for copy in np.flatnonzero(which).tolist():
-                self._envs[copy].reset()
+                self._envs[copy].unwrapped._env.reset()
                 copies.seat(copy, *self._envs[copy].unwrapped._seated())
 
     def __getstate__(self) -> dict[str, Any]:
         return {"_envs": self.envs} | vars(self)
-
-    def close_extras(self, **options: Any) -> None:
-        self._copies = None
-        super().close_extras(**options)
 
 
 def _plain(env: Any) -> SingleSeatEnv | None:

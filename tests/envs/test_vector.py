@@ -163,3 +163,51 @@ def test_the_sb3_form_plays_as_a_dummy_vec_env():
     model = sb3.PPO("MlpPolicy", am.sb3_vec_env(3, **options), n_steps=64).learn(64)
     with pytest.raises(am.UnsupportedGameError, match="made for seat 1"):
         am.make_policy(am.from_sb3(model), "random_general_sum", 0)
+
+
+@pytest.mark.parametrize("change", ["reset", "step", "replace"])
+def test_a_change_to_a_copy_that_was_kept_takes_effect(change):
+    held = {}
+
+    def meddle(envs, now):
+        if now == 0:
+            held[envs] = envs.envs[0], envs.envs[0].unwrapped.policies
+        elif now == 4 and change == "replace":
+            held[envs][1]["player_1"] = am.make_policy("tit_for_tat", "rock_paper_scissors", 1, 0)
+        elif now == 4:
+            return held[envs][0].reset() if change == "reset" else held[envs][0].step(2)
+        return None
+
+    native, plain = pair(opponents="q_learning")
+    assert data_equivalence(transcript(native, meddle=meddle), transcript(plain, meddle=meddle))
+    assert not data_equivalence(transcript(native)[2::2], transcript(plain, meddle=meddle)[2::2])
+
+
+def test_a_replaced_policy_is_told_the_rounds():
+    env = am.SeatedWrapper(am.parallel_env("chicken"), {"player_1": "uniform"})
+    env.reset(seed=0)
+    env.policies["player_1"] = copycat = am.make_policy("tit_for_tat", "chicken", 1)
+    env.step({"player_0": 1})
+    assert copycat.strategy.tolist() == [0, 1]
+    with pytest.raises(am.InputError, match="unknown seated agent"):
+        env.policies["player_0"] = copycat
+
+
+def test_what_an_env_would_ignore_is_refused():
+    batch = am.BatchedEnv("chicken", 2, policies={"player_1": "exp3"})
+    batch.reset(seed=0)
+    inner, vector = am.parallel_env("chicken"), gymnasium.make_vec(ID, 2)
+    wrappers = am.SeatedWrapper(inner, {}), am.JointActionWrapper(inner, "chicken")
+    for env in (batch, inner, vector, vector.envs[0].unwrapped, *wrappers):
+        with pytest.raises(AttributeError, match="game is fixed"):
+            env.game = am.load_game("stag_hunt")
+    with pytest.raises(TypeError, match="make a new env"):
+        batch.policies[0]["player_1"] = am.Uniform("chicken", 1)
+    with pytest.raises(TypeError, match="make a new env"):
+        batch.policies[0] = {}
+
+
+def test_each_vector_env_has_its_own_metadata():
+    first, _ = pair(AutoresetMode.SAME_STEP)
+    pair(AutoresetMode.NEXT_STEP)
+    assert first.metadata["autoreset_mode"] == AutoresetMode.SAME_STEP
