@@ -1,12 +1,15 @@
 """The Axelrod library's strategies (Knight et al., 2016) as policies for any 2x2 game."""
 
 import functools
+import math
 import multiprocessing
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
 from awesome_marl._checks import one_of, whole_number
-from awesome_marl._errors import InputError, import_extra
+from awesome_marl._errors import InputError, UnsupportedGameError, import_extra
 from awesome_marl._types import Observation
 from awesome_marl.games._load import GameLike
 from awesome_marl.learning._about import About
@@ -41,7 +44,7 @@ class Axelrod(SeatedPolicy):
         **options: Any,
     ) -> None:
         super().__init__(game, player, seed)
-        self._length = -1 if length is None else whole_number("length", length, 1)
+        self._length = math.inf if length is None else whole_number("length", length, 1)
         if isinstance(name, str):
             known = {strategy.__name__: strategy for strategy in _library().all_strategies}
             name = known[one_of("Axelrod strategy", name, known)]
@@ -49,6 +52,11 @@ class Axelrod(SeatedPolicy):
             self._source = name(**options) if isinstance(name, type) else name.clone()
         except TypeError as error:
             raise InputError(f"{name.__name__}: {error}") from None
+        if not _library().Classifiers.obey_axelrod(self._source):
+            raise UnsupportedGameError(
+                f"Axelrod's {type(self._source).__name__} keeps state in its class or looks inside "
+                "its opponent, so its results would depend on other matches"
+            )
         self._start()
 
     def act(self, observation: Observation) -> int:
@@ -74,7 +82,14 @@ class Axelrod(SeatedPolicy):
         self._player, self._stand_in = self._source.clone(), library.Player()
         self._action = None
         game = library.Game(r=reward, s=sucker, t=temptation, p=punishment)
-        self._player.set_match_attributes(length=self._length, game=game)
+        try:
+            with np.errstate(all="ignore"):
+                self._player.set_match_attributes(length=self._length, game=game)
+        except (ValueError, ZeroDivisionError):
+            raise UnsupportedGameError(
+                f"Axelrod's {type(self._source).__name__} has no probabilities for the payoffs "
+                f"R={reward:g}, S={sucker:g}, T={temptation:g} and P={punishment:g}"
+            ) from None
         self._reseed(self._seed)
 
     def _reseed(self, seed: int) -> None:

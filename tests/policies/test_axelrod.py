@@ -62,3 +62,16 @@ def test_its_start_method_breaks_no_worker(tmp_path, imported_first):
         [sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True
     )
     assert run.returncode == 0, run.stderr
+
+
+@pytest.mark.parametrize("name", ["ZDExtort2", "ZDGTFT2", "MetaWinnerMemoryOne", "Darwin"])
+def test_a_strategy_that_cannot_play_is_refused_so_that_tournaments_skip_it(name):
+    with pytest.raises(am.UnsupportedGameError, match=f"{name} (has no prob|keeps state)"):
+        am.make_policy(f"axelrod({name})", "chicken", 0)
+
+
+def test_an_unknown_length_is_infinite():
+    # It defects with the chance that is the share of the match so far.
+    result = am.play("prisoners_dilemma", ["axelrod(KnowledgeableWorseAndWorse)", "cycle"], 50)
+    assert result.joint_counts[0].sum() == 50
+    assert result.policies[0]._player.match_attributes["length"] == float("inf")
