@@ -1,6 +1,7 @@
 """`play`: one match, by the fastest route that the seated policies allow."""
 
 import contextlib
+import warnings
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -71,6 +72,14 @@ def play(
         raise InputError(f"callback must be a function of a checkpoint, not {callback!r}")
     kept = empty_trace(rounds, game.n_players) if true_or_false("trace", trace) else None
     noise = checked_noise(tremble, reward_noise)
+    for policy in policies if given is not None else ():
+        if getattr(policy, "_lacks_a_seed", False):
+            warnings.warn(
+                f"this {label_of(policy)} was made without a seed, and play's seed does not reach "
+                "a policy object, so the match may not repeat. Make the policy with seed=, or call "
+                "play with seed=None",
+                stacklevel=2,
+            )
     seeds_globals = given is not None and not all(map(is_built_in, policies))
     with seeded_globals(seed) if seeds_globals else contextlib.nullcontext():
         return play_checked(

@@ -73,7 +73,8 @@ def origin(payoffs: Floats) -> Tableau:
     scale, low = math.lcm(*(it.denominator for it in exact)), min(exact)
     rows, columns = payoffs.shape
     cells = np.ones((columns, rows + 1), dtype=object)
-    cells[:, :-1].flat = [int((it - low) * scale) + 1 for it in exact]
+    whole = np.array([int((it - low) * scale) + 1 for it in exact], dtype=object)
+    cells[:, :-1] = whole.reshape(columns, rows)
     return Tableau(cells, tuple(range(rows, rows + columns)), tuple(range(rows)))
 
 

@@ -85,8 +85,8 @@ def _despite_extremes(game: StageGame, rough: Profile | None) -> Profile | None:
             break
     if best is None and rough is not None:
         warnings.warn(
-            "this game's payoffs differ on very different scales. The equilibrium that was found is "
-            f"exact only to {TOLERANCE:g} of the whole range, and may ignore the small differences",
+            "this game's payoffs differ on very different scales. The equilibrium that was found "
+            f"is exact only to {TOLERANCE:g} of the whole range, and may ignore small differences",
             stacklevel=2,
         )
     return best or rough

@@ -20,20 +20,21 @@ _READ = ("game", "player", "n_actions", "also_observes", "observation_memory")
 
 class SeatedPolicy:
     about: ClassVar[About] = About()
+    _lacks_a_seed = False
 
     def __init__(self, game: GameLike, player: int, seed: int | None = None) -> None:
         self.game = load_game(game)
         self.player = whole_number("player", player, 0, self.game.n_players - 1)
         self.n_actions = self.game.action_counts[self.player]
         self._layout = layout_of(self.game.action_counts)
-        self._seed = checked_seed(seed)
+        self._seed, self._lacks_a_seed = checked_seed(seed), seed is None
         games = one_of("kind of game", self.about.games, GAME_KINDS)
         self.require(GAME_KINDS[games](self.game.action_counts), games)
 
     def reset(self, seed: int | None = None) -> None:
         """Forget everything. Without a new seed, the same random draws come again."""
         if seed is not None:
-            self._seed = checked_seed(seed)
+            self._seed, self._lacks_a_seed = checked_seed(seed), False
         self._start()
 
     def require(self, condition: bool, what: str) -> None:
@@ -95,3 +96,4 @@ def reseed(policy: object, seed: int) -> None:
     """Have one of our policies draw from another seed from here on, but keep what it learned."""
     if isinstance(policy, SeatedPolicy):
         policy._reseed(seed)
+        policy._lacks_a_seed = False

@@ -122,6 +122,8 @@ def _reseeded_copy(policy: Any, seed: int | None) -> Any:
     """A copy that keeps what the original has learned, but draws its own random numbers."""
     policy = copy.deepcopy(policy)
     reseed(policy, checked_seed(seed))
+    if seed is None and isinstance(policy, SeatedPolicy):
+        policy._lacks_a_seed = True
     return policy
 
 

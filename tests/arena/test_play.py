@@ -211,3 +211,13 @@ def test_the_plot_shows_phases_restarts_and_labels_as_text(tmp_path):
         f"restarts: {restarts}",
     ]
     assert 0 < len(figure.axes[0].lines[0].get_xdata()) <= restarts
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_object_without_a_seed_is_pointed_out():
+    learner = am.QLearning("chicken", 0)
+    with pytest.warns(UserWarning, match="q_learning was made without a seed"):
+        am.play("chicken", [learner, "uniform"], 5, seed=0)
+    am.play("chicken", [learner, "uniform"], 5, seed=None)
+    learner.reset(seed=1)
+    am.play("chicken", [learner, "uniform"], 5, seed=0)
