@@ -56,6 +56,11 @@ def read_plugin(spec: str) -> Plugin | None:
         raise InputError(f"cannot read the policy {brief(spec)}: {error.strerror}") from None
 
 
+def forget_plugins() -> None:
+    """Have each file run again at its next use, since what it imports has changed."""
+    _run.cache_clear()
+
+
 @functools.cache
 def _run(path: Path, source: bytes) -> types.ModuleType:
     module = types.ModuleType(f"awesome_marl_plugin_{hashlib.sha256(source).hexdigest()[:16]}")

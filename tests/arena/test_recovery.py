@@ -3,6 +3,8 @@ an undisturbed one."""
 
 import contextlib
 import os
+import re
+import shutil
 import signal
 import socket
 import sqlite3
@@ -231,3 +233,56 @@ def test_a_match_that_crashes_kills_three_dask_workers_and_fails_alone(tmp_path)
             "chicken", f"{tmp_path}/mine.py:Crashes", scheduler=address, **options
         )
     assert (result.played, result.failed, len(deaths.read_text().split())) == (2, 1, 3)
+
+
+@pytest.mark.parametrize("spec", ["{}/mine.py:Mine", "lasting.mine:Mine"])
+def test_workers_that_stay_up_run_an_edited_module(tmp_path, monkeypatch, spec):
+    (package := tmp_path / "lasting").mkdir()
+    (package / "__init__.py").touch()
+    for folder in (tmp_path, package):
+        (folder / "mine.py").write_text(
+            "from lasting import helper\n"
+            "class Mine:\n"
+            "    def act(self, observation): return helper.ACTION\n"
+            "    def observe(self, observation, reward): pass\n"
+        )
+    (package / "helper.py").write_text("ACTION = 0")
+    options = {"out": tmp_path / "out", "seeds": 2, "rounds": 9, "report": False}
+    monkeypatch.setattr(sys, "path", [*sys.path, str(tmp_path)])
+    for name in [it for it in sys.modules if it.startswith("lasting")]:
+        del sys.modules[name]
+    with cluster(tmp_path) as address:
+        field = "prisoners_dilemma", {"it": spec.format(tmp_path)}
+        first = am.tournament(*field, scheduler=address, **options)
+        (package / "helper.py").write_text("ACTION = int(True)")
+        second = am.tournament(*field, scheduler=address, replay=["it"], **options)
+    assert [it.standings[0].mean_reward for it in (first, second)] == pytest.approx([0.6, 0.2])
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        ("helper_of_mine.py", "0", "1", "module helper_of_mine .* differs"),
+        ("awesome_marl/_types.py", "import", "import ", "copy of awesome-marl differs"),
+        ("awesome_marl/__init__.py", am.__version__, "0.0.1", "has awesome-marl 0.0.1, but"),
+    ],
+)
+def test_workers_with_other_code_are_refused(tmp_path, file, old, new, message):
+    here, there = tmp_path / "here", tmp_path / "there"
+    shutil.copytree(ROOT / "awesome_marl", there / "awesome_marl")
+    for folder in (here, there):
+        folder.mkdir(exist_ok=True)
+        (folder / "helper_of_mine.py").write_text("ACTION = 0")
+    (here / "mine.py").write_text(
+        "from helper_of_mine import ACTION\n"
+        "class Mine:\n"
+        "    def act(self, observation): return ACTION\n"
+        "    def observe(self, observation, reward): pass\n"
+    )
+    (there / file).write_text((there / file).read_text().replace(old, new))
+    line = "tournament --games chicken --policies mine.py:Mine --out run --no-report --scheduler"
+    with cluster(there) as address:
+        run = run_cli(*line.split(), address, cwd=here)
+    assert run.returncode == 2 and re.search(message, run.stderr), run.stderr
+    with contextlib.closing(sqlite3.connect(here / "run/tournament.sqlite")) as store:
+        assert store.execute("SELECT COUNT(*) FROM matches").fetchone() == (0,)

@@ -64,10 +64,28 @@ class DaskBackend:
                 with contextlib.suppress(InvalidStateError):
                     task[0].set_exception(BrokenExecutor(worker))
                 task[1].cancel()
+        self._check_release([worker for worker in present if worker not in self._tasks])
         self._tasks = {worker: self._tasks.get(worker) for worker in present}
         if self._had_workers and not present:
             warnings.warn(f"waiting for workers to join {self._address}", stacklevel=2)
         self._called_at, self._had_workers = time.monotonic(), bool(present)
+
+    def _check_release(self, workers: list[str]) -> None:
+        """Another release might not even unpickle our tasks, so this one travels by value."""
+
+        def release() -> str:
+            try:
+                return f"awesome-marl {__import__('awesome_marl').__version__}"
+            except ImportError:
+                return "no awesome-marl"
+
+        answers = self._client.run(release, workers=workers, on_error="ignore") if workers else {}
+        for worker, found in answers.items():
+            if found != release():
+                raise InputError(
+                    f"the worker at {worker} has {found}, but this is {release()}. Install the "
+                    "same release everywhere, and restart the workers"
+                )
 
     def _settle(self, ours: Future[T], theirs: Future[T]) -> None:
         with contextlib.suppress(InvalidStateError):

@@ -14,7 +14,11 @@ import cloudpickle
 from awesome_marl._checks import one_of, whole_number
 from awesome_marl._errors import InputError, SolverError, UnsupportedGameError
 from awesome_marl._specs import format_spec, parse_spec
-from awesome_marl.arena.tournament._fingerprint import fingerprint_of_file, fingerprint_of_object
+from awesome_marl.arena.tournament._fingerprint import (
+    Modules,
+    fingerprint_of_module,
+    fingerprint_of_object,
+)
 from awesome_marl.arena.tournament._sweeps import expanded
 from awesome_marl.games._load import is_game_name, load_game
 from awesome_marl.games._stage_game import StageGame
@@ -42,6 +46,8 @@ class Entrant(NamedTuple):
     """False unless it is known to be built in, or written with the kit."""
     fingerprint: str = ""
     """Of a user's code and data."""
+    modules: tuple[tuple[str, str], ...] = ()
+    """The modules that a worker must import for it, each with a digest of its code."""
 
     @property
     def is_built_in(self) -> bool:
@@ -103,6 +109,7 @@ def resolve_entrants(sources: Any, games: Iterable[StageGame]) -> dict[str, Entr
 
 
 def _entrant(source: Any, games: Iterable[StageGame]) -> tuple[str, Entrant]:
+    modules: Modules = {}
     if not isinstance(source, str):
         check_policy_or_factory(source)
         try:
@@ -111,8 +118,8 @@ def _entrant(source: Any, games: Iterable[StageGame]) -> tuple[str, Entrant]:
             raise InputError(f"{label_of(source)} cannot be sent to workers: {error}") from error
         if lacks_a_home(source):
             warn_of_unknown_seat(label_of(source))
-        made_of = fingerprint_of_object(source)
-        return label_of(source), Entrant(pickled, _describe(source), _is_learner(source), made_of)
+        made_of = fingerprint_of_object(source, modules), tuple(modules.items())
+        return label_of(source), Entrant(pickled, _describe(source), _is_learner(source), *made_of)
     if plugin := read_plugin(source):
         parameters = inspect.signature(plugin.load()).parameters
         if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
@@ -120,13 +127,13 @@ def _entrant(source: Any, games: Iterable[StageGame]) -> tuple[str, Entrant]:
                 one_of(f"option of {plugin.name}", option, parameters)
         spec = format_spec(plugin.name, plugin.options)
         module, may_compile = plugin.imported(), _is_learner(plugin.load())
-        made_of = fingerprint_of_file(Path(module.__file__ or ""), module.__package__ or "")
+        made_of = fingerprint_of_module(module, modules), tuple(modules.items())
         if plugin.module:
             label = f"{plugin.module}:{spec}"
-            return label, Entrant(plugin, label, may_compile, made_of)
+            return label, Entrant(plugin, label, may_compile, *made_of)
         digest = hashlib.sha256(plugin.source.replace(b"\r\n", b"\n")).hexdigest()
         identity = f"{spec} in a file with hash {digest}"
-        return f"{plugin.path.name}:{spec}", Entrant(plugin, identity, may_compile, made_of)
+        return f"{plugin.path.name}:{spec}", Entrant(plugin, identity, may_compile, *made_of)
     for game in games:  # A slip in a name or an option stops the run before it starts.
         with contextlib.suppress(UnsupportedGameError, SolverError):
             make_policy(source, game, 0)

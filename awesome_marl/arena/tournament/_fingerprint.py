@@ -29,41 +29,68 @@ _INCIDENTAL = {
     "__slotnames__",
     "_abc_impl",
 }
+_SEEDING = ("_seed", "_lacks_a_seed")
+
+Modules = dict[str, str]
+"""The `code_of` each of a user's modules, by name."""
+
+# Read on import, so that it is the code that runs even if the files are upgraded meanwhile.
+PACKAGE_CODE = hashlib.sha256(
+    b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in sorted(PACKAGE.rglob("*.py")))
+).hexdigest()
 
 
-@functools.cache
 def package_digest() -> str:
-    sources = (path.read_bytes() for path in sorted(PACKAGE.rglob("*.py")))
-    return hashlib.sha256(b"".join(sources) + np.__version__.encode()).hexdigest()
+    return hashlib.sha256((PACKAGE_CODE + np.__version__).encode()).hexdigest()
 
 
-def fingerprint_of_file(path: Path, package: str = "") -> str:
-    """Covers the file and the user's modules that it imports, at any depth, but no comments."""
-    found: dict[Path, str] = {}
-    _read_with_imports(path, package, found)
-    return hashlib.sha256(repr(list(found.values())).encode()).hexdigest()
+def fingerprint_of_module(module: ModuleType, modules: Modules) -> str:
+    """Covers its file and the user's modules that it imports, at any depth, but no comments.
+    Adds them all to `modules`."""
+    found: dict[Path, tuple[str, str]] = {}
+    name = module.__name__ if module.__spec__ else ""
+    _read_with_imports(Path(module.__file__ or ""), name, module.__package__ or "", found)
+    for path, (name, _) in found.items():
+        if name not in ("", "__main__") and not path.is_relative_to(PACKAGE):
+            modules[name] = code_of(path)
+    return hashlib.sha256(repr([text for _, text in found.values()]).encode()).hexdigest()
 
 
-def fingerprint_of_object(source: object) -> str:
-    return _Walk().digest(source)
+def fingerprint_of_object(source: object, modules: Modules) -> str:
+    return _Walk(modules).digest(source)
 
 
-def _read_with_imports(path: Path, package: str, found: dict[Path, str]) -> None:
+def code_of(path: Path) -> str:
+    """A digest of the file as it is now, without its comments."""
+    try:
+        return _code_in(path.read_bytes())
+    except (OSError, SyntaxError, ValueError):
+        return ""
+
+
+@functools.lru_cache(maxsize=1024)
+def _code_in(source: bytes) -> str:
+    return hashlib.sha256(ast.unparse(ast.parse(source)).encode()).hexdigest()
+
+
+def _read_with_imports(
+    path: Path, name: str, package: str, found: dict[Path, tuple[str, str]]
+) -> None:
     if path in found:
         return
     try:
         tree = ast.parse(path.read_bytes())
     except (OSError, SyntaxError, ValueError):
-        found[path] = ""  # Its matches will say what is wrong.
+        found[path] = name, ""  # Its matches will say what is wrong.
         return
-    found[path] = ast.unparse(tree)
-    for name in _imported_names(tree, package):
+    found[path] = name, ast.unparse(tree)
+    for imported in _imported_names(tree, package):
         with contextlib.suppress(Exception):  # Finding a submodule runs its package.
-            top = name.partition(".")[0]
+            top = imported.partition(".")[0]
             if top == package.partition(".")[0] or _is_users(importlib.util.find_spec(top)):
-                spec: Any = importlib.util.find_spec(name)
+                spec: Any = importlib.util.find_spec(imported)
                 if spec.origin.endswith(".py"):
-                    _read_with_imports(Path(spec.origin), spec.parent, found)
+                    _read_with_imports(Path(spec.origin), imported, spec.parent, found)
 
 
 def _is_users(spec: Any) -> bool:
@@ -86,7 +113,8 @@ def _imported_names(tree: ast.AST, package: str) -> Iterator[str]:
 class _Walk:
     """Follows what pickling would, but leaves out addresses, line numbers and the order of sets."""
 
-    def __init__(self) -> None:
+    def __init__(self, modules: Modules) -> None:
+        self._modules = modules
         self._seen: dict[int, tuple[object, str]] = {}
 
     def digest(self, value: Any) -> str:
@@ -105,7 +133,7 @@ class _Walk:
         if isinstance(value, ModuleType):
             file = getattr(value, "__file__", None)
             if file and is_users_file(file):
-                return [fingerprint_of_file(Path(file), value.__package__ or "")]
+                return [fingerprint_of_module(value, self._modules)]
             return [value.__name__]
         if isinstance(value, type | FunctionType):
             return self._definition(value)
@@ -133,8 +161,10 @@ class _Walk:
         if isinstance(value, np.random.Generator):
             return ["generator"]  # Often unseeded, and so new in every process.
         if isinstance(value, SeatedPolicy):  # Each match gives it a seed.
-            state = value.__getstate__()
-            return [type(value), {k: v for k, v in sorted(state.items()) if k != "_seed"}]
+            state = {k: v for k, v in sorted(value.__getstate__().items()) if k not in _SEEDING}
+            if "_me" in state and "tie" not in state["_initial"]:  # It follows from the game.
+                del state["_me"]["tie"]
+            return [type(value), state]
         if hasattr(value, "py_func"):
             return [value.py_func]
         return self._reduced(value)

@@ -28,6 +28,7 @@ from awesome_marl.arena.tournament._export import PROBES, RESULTS, write_csv_fil
 from awesome_marl.arena.tournament._fingerprint import package_digest
 from awesome_marl.arena.tournament._plan import MAX_MATCHES, Field, Terms
 from awesome_marl.arena.tournament._result import TournamentResult, result_of
+from awesome_marl.arena.tournament._same_code import SameCode
 from awesome_marl.arena.tournament._spot_check import changed_policies
 from awesome_marl.arena.tournament._store import FILE_NAME, Store, open_store
 from awesome_marl.arena.tournament._summary import Summary
@@ -98,6 +99,7 @@ def tournament(
 
     folder = Path(out)
     backend: Backend = LocalBackend(workers) if scheduler is None else DaskBackend(scheduler)
+    backend = SameCode(backend, entrants.values())
     with contextlib.closing(backend), _claim(folder), open_store(folder, create=True) as store:
         is_same_code = store.settings.get("code") == package_digest()
         suspects = [k for k, it in entrants.items() if not (it.is_built_in and is_same_code)]

@@ -1,7 +1,6 @@
 """Playing a batch of matches, wherever the worker is."""
 
 import contextlib
-import threading
 import traceback
 import warnings
 from collections.abc import Iterator, Sequence
@@ -28,9 +27,6 @@ CHECKPOINTS = 48
 PLAYED, SKIPPED, FAILED = "ok", "skipped", "failed"
 PATH_SHAPES = ((2, 2), (3, 3))
 
-_one_match_at_a_time = threading.Lock()
-"""Plug-ins may use the global generators, which a Dask worker's threads share."""
-
 
 class Batch(NamedTuple):
     game: StageGame
@@ -52,8 +48,7 @@ class Outcome(NamedTuple):
 
 
 def run_batch(batch: Batch) -> list[Outcome]:
-    with _one_match_at_a_time:
-        return [_run_match(batch, match) for match in batch.matches]
+    return [_run_match(batch, match) for match in batch.matches]
 
 
 @contextlib.contextmanager
