@@ -99,6 +99,18 @@ def test_a_policy_that_ignores_its_seed_can_still_be_resumed(tmp_path):
         assert run(f"{tmp_path}/mine.py:Mine", out=tmp_path, rounds=3000, seeds=2).reused == 3
 
 
+@pytest.mark.parametrize("opponent", ["cycle", "{}/steady.py:Mine"])
+def test_only_the_policy_that_ignores_its_seed_is_blamed(tmp_path, opponent):
+    action = "int(numpy.random.default_rng().random() < 0.5)"
+    (tmp_path / "mine.py").write_text("import numpy" + CLASS.format(action=action))
+    (tmp_path / "steady.py").write_text(CLASS.format(action=0))
+    options = {"out": tmp_path, "rounds": 3000, "opponents": opponent.format(tmp_path)}
+    run(f"{tmp_path}/mine.py:Mine", **options)
+    with pytest.warns(UserWarning, match="plays differently each time") as caught:
+        run(f"{tmp_path}/mine.py:Mine", **options)
+    assert [str(it.message).split()[:2] for it in caught] == [["mine.py:Mine", "plays"]]
+
+
 def test_a_built_in_that_another_release_played_differently_is_noticed(tmp_path):
     run(["cycle", "exp3"], out=tmp_path)
     store = sqlite3.connect(tmp_path / "tournament.sqlite")

@@ -6,7 +6,7 @@ This catches what no fingerprint can: a built-in that a release has changed, or 
 import functools
 import itertools
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -43,14 +43,39 @@ def changed_policies(
     now = replay(list(stored))
     differing = [match for match in now if not _agree(now[match], stored[match])]
     again = replay(differing)
-    unrepeatable = _blamed([match for match in again if not _agree(again[match], now[match])], [])
-    for label in unrepeatable:
+    fickle = [match for match in again if not _agree(again[match], now[match])]
+    for culprits in _unrepeatable(fickle, games, entrants, replay):
         warnings.warn(
-            f"{label} plays differently each time for one seed, so its stored results are reused "
-            "unchecked",
+            f"{' or '.join(culprits)} plays differently each time for one seed, so its stored "
+            "results are reused unchecked",
             stacklevel=2,
         )
-    return _blamed(differing, unrepeatable)
+        differing = [match for match in differing if set(culprits).isdisjoint(match.labels)]
+    return _blamed(differing)
+
+
+def _unrepeatable(
+    matches: Sequence[Match],
+    games: Mapping[str, StageGame],
+    entrants: Mapping[str, Entrant],
+    replay: Callable[[Sequence[Match]], dict[Match, Outcome]],
+) -> list[tuple[str, ...]]:
+    """Who made these matches end differently twice. Each suspect is also tried alone."""
+    suspects = {
+        match: tuple(sorted({label for label in match.labels if not entrants[label].is_built_in}))
+        for match in matches
+    }
+    alone = [
+        Match(match.game, (label, *[other] * (games[match.game].n_players - 1)), 0)
+        for match, labels in suspects.items()
+        for label in (labels if len(labels) > 1 else ())
+        for other in (None, label)
+    ]
+    first, second = replay(alone), replay(alone)
+    proved = {it.labels[0] for it in first.keys() & second if not _agree(first[it], second[it])}
+    proved |= {labels[0] for labels in suspects.values() if len(labels) == 1}
+    unexplained = {labels for labels in suspects.values() if labels and proved.isdisjoint(labels)}
+    return sorted({(label,) for label in proved} | unexplained)
 
 
 def _samples(
@@ -80,9 +105,9 @@ def _agree(first: Outcome, second: Outcome) -> bool:
     return np.allclose(one, other, rtol=0, atol=1e-10)
 
 
-def _blamed(matches: Sequence[Match], excused: Sequence[str]) -> list[str]:
+def _blamed(matches: Sequence[Match]) -> list[str]:
     """A match of two policies counts against both only if neither explains it alone."""
-    blamed = {match.labels[0] for match in matches if len(set(match.labels)) == 1}
-    explained = blamed | set(excused)
-    blamed.update(label for it in matches if explained.isdisjoint(it.labels) for label in it.labels)
-    return sorted(blamed - set(excused))
+    alone = {match.labels[0] for match in matches if len(set(match.labels)) == 1}
+    return sorted(
+        alone | {label for it in matches if alone.isdisjoint(it.labels) for label in it.labels}
+    )
