@@ -8,7 +8,7 @@ from common import table
 import numpy as np
 
 import awesome_marl as am
-from awesome_marl.arena.tournament._standings import fair_scores, mean_and_interval
+from awesome_marl.arena.tournament._standings import compared, fair_scores, mean_and_interval
 from awesome_marl.arena.tournament._store import open_store
 from awesome_marl.arena.tournament._summary import Summary
 
@@ -33,6 +33,30 @@ def coverage(games, policies):
         yield f"{((low <= truth) & (truth <= high)).mean():.1%}"
 
 
+def false_winners(game, policy):
+    """The share of samples in which `compare` names a winner between a policy and its twin."""
+    with tempfile.TemporaryDirectory() as folder:
+        twins = {"a": policy, "b": policy}
+        summary = am.tournament(
+            game, twins, out=folder, seeds=300, rounds=100, report=False
+        )._summary
+    scores = np.ravel([fair_scores(seed) for seed in summary.rewards.values()])
+    rng, named = np.random.default_rng(0), []
+    for seeds in (2, 3, 5, 10):
+        winners = 0
+        for _ in range(5000):
+            summary.scores = rng.choice(scores, (seeds, 2))
+            winners += compared(summary, "a", "b", None).winner is not None
+        named.append(f"{winners / 5000:.1%}")
+    return [f"`{policy}` in `{game}`", *named]
+
+
 if __name__ == "__main__":
     rows = ([name, *coverage(*field)] for name, field in FIELDS.items())
     table(["Field", *(f"{seeds} seeds" for seeds in SEEDS)], *rows)
+    table(
+        ["False winners between twins", "2 seeds", "3 seeds", "5 seeds", "10 seeds"],
+        false_winners("stag_hunt", "fictitious_play(temperature=0.1)"),
+        false_winners("chicken", "fictitious_play"),
+        false_winners("chicken", "q_learning"),
+    )

@@ -18,7 +18,7 @@ from awesome_marl.arena.report._latex import latex
 from awesome_marl.arena.tournament import _tables
 from awesome_marl.arena.tournament._export import write_csv_files
 from awesome_marl.arena.tournament._result import TournamentResult, result_of
-from awesome_marl.arena.tournament._standings import known_mean
+from awesome_marl.arena.tournament._standings import LEAST_SEEDS_TO_COMPARE, known_mean
 from awesome_marl.arena.tournament._store import open_store
 from awesome_marl.arena.tournament._summary import Summary
 from awesome_marl.arena.tournament._sweeps import sweeps_among
@@ -99,7 +99,7 @@ class _Page:
             self._table("leaderboard", _tables.leaderboard_table(result.standings)),
             self._image("leaderboard", _maps.leaderboard(result.standings)),
         ]
-        if len(labels) > 1 and self._summary.seeds > 1:
+        if len(labels) > 1 and self._summary.seeds >= LEAST_SEEDS_TO_COMPARE:
             signs = np.full((len(labels), len(labels)), np.nan)
             for first, second in zip(*np.triu_indices(len(labels), 1), strict=True):
                 found = result.compare(labels[first], labels[second])

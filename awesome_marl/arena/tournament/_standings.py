@@ -9,6 +9,9 @@ import numpy as np
 from awesome_marl._types import Floats
 from awesome_marl.arena.tournament._summary import Summary
 
+LEAST_SEEDS_TO_COMPARE = 3
+"""Where matches have few outcomes, two seeds often agree by chance, and show no spread."""
+
 
 class Standing(NamedTuple):
     """One policy's record. What cannot be known is NaN."""
@@ -41,7 +44,7 @@ class Comparison(NamedTuple):
 
     @property
     def winner(self) -> str | None:
-        """None unless the interval leaves out 0."""
+        """None unless the interval leaves out 0. With under three seeds there is no interval."""
         return self.first if self.low > 0 else self.second if self.high < 0 else None
 
 
@@ -50,6 +53,8 @@ def compared(summary: Summary, first: str, second: str, comparisons: int | None)
     one, other = (_scores(summary)[:, summary.policies.index(label)] for label in (first, second))
     # Rounded, so that two policies that play alike do not differ by the fit's last bits.
     mean, low, high = mean_and_interval((one - other).round(12), 1 - 0.05 / comparisons)
+    if np.isfinite(one - other).sum() < LEAST_SEEDS_TO_COMPARE:
+        low = high = np.array(math.nan)
     return Comparison(first, second, float(mean), float(low), float(high), comparisons)
 
 
