@@ -10,11 +10,13 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from awesome_marl._checks import one_of
 from awesome_marl._errors import InputError
 from awesome_marl._types import Floats, Ints, Observation
 from awesome_marl.equilibria._measures import checked_profile, own_payoff_matrix
 from awesome_marl.games._stage_game import TIE
 from awesome_marl.learning._protocol import also_observes
+from awesome_marl.learning._rates import Rate, checked_rate, scaled
 from awesome_marl.learning._seat import Seat
 from awesome_marl.learning._seated import SeatedPolicy
 from awesome_marl.learning._snapshot import snapshot
@@ -120,6 +122,21 @@ class Learner(SeatedPolicy):
     def payoff_units(self) -> tuple[float, float]:
         """`(low, scale)`, such that a rule's reward r is the payoff `low + scale * r`."""
         return float(self.game._lows[self.player]), float(self.game._scales[self.player])
+
+    def unit_temperature(self, temperature: Rate | None, units: str) -> Rate | None:
+        """A `temperature` option, in the units of a rule's rewards.
+
+        Parameters
+        ----------
+        temperature : rate or None
+            What the user gave. None stays None, so that a default can take its place.
+        units : {"range", "game"}
+            Whether it is a share of this seat's payoff range, or in the game's own units.
+        """
+        if one_of("temperature_units", units, ("range", "game")) == "range" or temperature is None:
+            return temperature
+        rate = checked_rate("temperature", temperature, math.inf)
+        return scaled(rate, 1 / self.payoff_units()[1])
 
     def tie_tolerance(self, player: int | None = None) -> float:
         """How close two payoffs on [0, 1] must be to count as equal. Rules have it as `me.tie`.

@@ -48,6 +48,13 @@ def checked_rate(name: str, rate: object, high: float = 1.0, ends: str = "[]") -
     )
 
 
+def scaled(rate: Decay, factor: float) -> Rate:
+    """A checked rate times `factor`, in a form that a user could have given."""
+    if rate.power == math.inf:
+        return Exponential(rate.start * factor, 1 / rate.scale)
+    return rate._replace(start=rate.start * factor) if rate.power else rate.start * factor
+
+
 def rate_at(rate: Decay, steps: float) -> float:
     """The value of a checked rate after so many steps."""
     if rate.power == 0:

@@ -1,5 +1,6 @@
 """For each of the paper's other rivals: updates worked by hand, and one known outcome."""
 
+import inspect
 import itertools
 import math
 
@@ -12,6 +13,7 @@ from scenarios import RPS, late_distance, optimal_share
 import awesome_marl as am
 from awesome_marl import kit
 from awesome_marl.policies.belief._markov import stationary_distribution
+from awesome_marl.seating import POLICIES
 
 DILEMMA = am.load_game("prisoners_dilemma")
 
@@ -251,3 +253,23 @@ def test_q_learnings_exponential_decay_initial_values_and_table():
     assert learner.strategy[1] == pytest.approx(0.25 * math.exp(-0.2))
     assert learner.q_table == pytest.approx(np.array([[4, 7], [4, 2], [4, 2], [5, 2], [4, 2]]))
     assert kit.rate_at(kit.checked_rate("rate", am.Exponential(1, 0)), 99) == 1
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_optimal_adaptive_ends_within_its_tolerance_of_the_optimum(seed):
+    table = np.random.default_rng(seed).random((10, 10))
+    result = am.play([table, table], ["optimal_adaptive"] * 2, 200_000, seed)
+    settled = table[tuple(strategy.argmax() for strategy in result.final_strategies)]
+    assert (table.max() - settled) / np.ptp(table) <= 0.02 / result.joint_counts.min() ** 0.25
+
+
+@pytest.mark.parametrize(
+    "name", [k for k, it in POLICIES.items() if "temperature" in inspect.signature(it).parameters]
+)
+def test_a_temperature_can_be_in_the_games_units(name):
+    def strategy(options):  # The climbing game's range is 41.
+        return am.play("climbing", [f"{name}({options})", "cycle"], 40).final_strategies[0]
+
+    in_game_units = strategy("temperature=8.2, temperature_units=game")
+    assert in_game_units == pytest.approx(strategy("temperature=0.2"))
+    assert in_game_units != pytest.approx(strategy("temperature=8.2"))

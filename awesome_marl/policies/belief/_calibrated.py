@@ -20,8 +20,8 @@ class Calibrated(Learner):
     """Forecasts the others' joint action in multiples of `1 / resolution`, and plays the first
     best response.
 
-    The calibration error tends to about that step. A round costs the cube of the number of
-    forecasts, so the default is the finest grid, up to tenths, with at most 21.
+    The calibration error tends to about that step, and no lower. A round costs the cube of the
+    number of forecasts, so the default is the finest grid, up to tenths, with at most 21.
     """
 
     about = About(
@@ -29,7 +29,7 @@ class Calibrated(Learner):
         source="Foster and Vohra, 1997",
         knows="own payoffs",
         sees="joint actions",
-        guarantees="correlated equilibria in self-play, up to its grid",
+        guarantees="nearly correlated equilibria in self-play; the gap stays",
     )
 
     mixes_on_purpose = True

@@ -13,6 +13,7 @@ from awesome_marl.policies.belief._markov import stationary_distribution
 
 _FORMS = ("fixed_point", "cahn", "last_round")
 _FIXED_POINT, _CAHN, _LAST_ROUND = range(3)
+_TEMPERATURE = 0.02
 
 
 class ConditionalFictitiousPlay(Learner):
@@ -40,11 +41,13 @@ class ConditionalFictitiousPlay(Learner):
         player: int,
         seed: int | None = None,
         *,
-        temperature: float = 0.02,
+        temperature: float | None = None,
         form: str = "fixed_point",
         inertia: float = 10.0,
+        temperature_units: str = "range",
     ) -> None:
         super().__init__(game, player, seed)
+        given = self.unit_temperature(temperature, temperature_units)
         if form not in _FORMS:
             raise InputError(f"form must be one of {', '.join(_FORMS)}, not {form!r:.60}")
         size = self.n_actions
@@ -59,7 +62,9 @@ class ConditionalFictitiousPlay(Learner):
             moves=np.zeros((size, size) if form == "fixed_point" else (0, 0)),
             category=0,
             form=_FORMS.index(form),
-            temperature=kit.real_number("temperature", temperature, 0, ends="()"),
+            temperature=kit.real_number(
+                "temperature", _TEMPERATURE if given is None else given, 0, ends="()"
+            ),
             inertia=kit.real_number("inertia", inertia, 1),
         )
 

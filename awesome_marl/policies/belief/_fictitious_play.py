@@ -46,8 +46,10 @@ class FictitiousPlay(Learner):
         *,
         temperature: Rate | None = None,
         prior: float = 0.0,
+        temperature_units: str = "range",
     ) -> None:
         super().__init__(game, player, seed)
+        temperature = self.unit_temperature(temperature, temperature_units)
         payoffs = self.own_payoffs()
         # A vanishing count gives uniform beliefs, and the first real one rounds it away.
         prior = max(kit.real_number("prior", prior, 0, 1e15), 1e-30)

@@ -27,7 +27,7 @@ class RMax(Learner):
         source="after Brafman and Tennenholtz, 2002",
         knows="own payoffs",
         sees="joint actions",
-        guarantees="nearly a best response to bounded memory",
+        guarantees="nearly a best response to bounded memory; no security level",
     )
 
     def __init__(

@@ -11,6 +11,7 @@ from awesome_marl import kit
 from awesome_marl.kit import About, Exponential, GameLike, Ints, Learner, Rate, State
 
 _TEMPERATURE = Exponential(12.0, 0.006)
+_LEAST_TEMPERATURE = 0.025
 
 
 class FMQ(Learner):
@@ -32,11 +33,14 @@ class FMQ(Learner):
         *,
         weight: float = 10.0,
         learning_rate: Rate = 0.9,
-        temperature: Rate = _TEMPERATURE,
-        least_temperature: float = 0.025,
+        temperature: Rate | None = None,
+        least_temperature: float | None = None,
         baseline: float | None = None,
+        temperature_units: str = "range",
     ) -> None:
         super().__init__(game, player, seed)
+        temperature = self.unit_temperature(temperature, temperature_units)
+        least = self.unit_temperature(least_temperature, temperature_units)
         low, scale = self.payoff_units()
         self.begin(
             values=np.full(self.n_actions, 0.5),
@@ -50,8 +54,12 @@ class FMQ(Learner):
             follows_mean=baseline is None,
             weight=kit.real_number("weight", weight, 0),
             learning_rate=kit.checked_rate("learning_rate", learning_rate),
-            temperature=kit.checked_rate("temperature", temperature, math.inf),
-            least_temperature=kit.real_number("least_temperature", least_temperature, 0),
+            temperature=kit.checked_rate(
+                "temperature", _TEMPERATURE if temperature is None else temperature, math.inf
+            ),
+            least_temperature=kit.real_number(
+                "least_temperature", _LEAST_TEMPERATURE if least is None else least, 0
+            ),
         )
 
     @staticmethod

@@ -28,8 +28,10 @@ class HystereticQ(Learner):
         decrease: float = 0.01,
         epsilon: Rate | None = None,
         temperature: Rate | None = None,
+        temperature_units: str = "range",
     ) -> None:
         super().__init__(game, player, seed)
+        temperature = self.unit_temperature(temperature, temperature_units)
         if epsilon is None and temperature is None:
             temperature = _TEMPERATURE
         self.begin(

@@ -42,8 +42,10 @@ class JointActionLearner(Learner):
         learning_rate: Rate = _SAMPLE_AVERAGE,
         epsilon: Rate | None = None,
         temperature: Rate | None = None,
+        temperature_units: str = "range",
     ) -> None:
         super().__init__(game, player, seed)
+        temperature = self.unit_temperature(temperature, temperature_units)
         others = math.prod(self.game.action_counts) // self.n_actions
         self.begin(
             table=np.ones((others, self.n_actions)),

@@ -24,7 +24,7 @@ class OptimalAdaptive(Learner):
         source="Wang and Sandholm, 2002",
         knows="payoff range",
         sees="joint actions, own reward",
-        guarantees="common payoffs: the optimum in self-play",
+        guarantees="common payoffs: within its tolerance of the optimum in self-play",
     )
 
     def __init__(

@@ -79,8 +79,10 @@ class QLearning(Learner):
         memory: int = 0,
         discount: float | None = None,
         initial_value: ArrayLike | None = None,
+        temperature_units: str = "range",
     ) -> None:
         super().__init__(game, player, seed)
+        temperature = self.unit_temperature(temperature, temperature_units)
         self.observation_memory = kit.whole_number("memory", memory, 0, 30)
         self._radix = math.prod(self.game.action_counts) + 1
         shape = (self._radix**self.observation_memory, self.n_actions)
