@@ -17,32 +17,32 @@ def initial_state(sizes: tuple[int, ...]) -> dict[str, object]:
     return {"age": 0, "counts": counts, "marks": np.array([counts] * (len(BLOCKS) + 1))}
 
 
-def has_changed(it: State, actions: Ints, sizes: Ints, player: int, rounds: int) -> bool:
+def has_changed(changes: State, actions: Ints, sizes: Ints, player: int, rounds: int) -> bool:
     """`marks` has the counts at each block's start, and ends with zeros."""
-    kit.tally(it.counts, actions)
-    it.age += 1
+    kit.tally(changes.counts, actions)
+    changes.age += 1
     for block in range(len(BLOCKS)):
-        if it.age % BLOCKS[block]:
+        if changes.age % BLOCKS[block]:
             break
         needed = 1 + 1.1 * math.log(rounds)
         for other in range(len(sizes)):
             counts, before = (
-                it.counts[other, : sizes[other]],
-                it.marks[block, other, : sizes[other]],
+                changes.counts[other, : sizes[other]],
+                changes.marks[block, other, : sizes[other]],
             )
-            zeros = it.marks[-1, other, : sizes[other]]
-            is_tested = other != player and it.age > BLOCKS[block]
+            zeros = changes.marks[-1, other, : sizes[other]]
+            is_tested = other != player and changes.age > BLOCKS[block]
             if is_tested and change_evidence(counts, before, zeros, needed) > needed:
-                _start_again(it)
+                _start_again(changes)
                 return True
             for action in range(len(counts)):
                 before[action] = counts[action]
     return False
 
 
-def _start_again(it: State) -> None:
+def _start_again(changes: State) -> None:
     """The marks need no clearing: each is renewed before its block is next tested."""
-    it.age = 0
-    for player in range(it.counts.shape[0]):
-        for action in range(it.counts.shape[1]):
-            it.counts[player, action] = 0
+    changes.age = 0
+    for player in range(changes.counts.shape[0]):
+        for action in range(changes.counts.shape[1]):
+            changes.counts[player, action] = 0

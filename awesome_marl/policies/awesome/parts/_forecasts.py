@@ -51,34 +51,39 @@ def initial_state(payoffs: Ints, rival_payoffs: Ints) -> dict[str, object]:
     }
 
 
-def observe(it: State, own: int, others: int, payoffs: Ints) -> None:
+def observe(forecasts: State, own: int, others: int, payoffs: Ints) -> None:
     """Learn what followed each context, move on to the new ones, and renew the advice."""
-    rival, expert = it.rival_payoffs[own], len(payoffs)
-    for index in range(len(it.plain_decays)):
-        sums = it.plain_sums[index]
-        _add(sums, it.plain_decays[index], payoffs, rival)
-        expert = _advise(it, expert, _best(sums[0], 1), _best(sums[1], 1))
+    rival, expert = forecasts.rival_payoffs[own], len(payoffs)
+    for index in range(len(forecasts.plain_decays)):
+        sums = forecasts.plain_sums[index]
+        _add(sums, forecasts.plain_decays[index], payoffs, rival)
+        expert = _advise(forecasts, expert, _best(sums[0], 1), _best(sums[1], 1))
         if index < CONTRARIANS:
-            expert = _advise(it, expert, _best(sums[0], -1), _best(sums[1], -1))
-    plain = _best(it.plain_sums[0, 0], 1), _best(it.plain_sums[0, 1], 1)
+            expert = _advise(forecasts, expert, _best(sums[0], -1), _best(sums[1], -1))
+    plain = _best(forecasts.plain_sums[0, 0], 1), _best(forecasts.plain_sums[0, 1], 1)
 
     for history in range(_HISTORIES):
-        codes, symbol = it.codes[history], (own, others, own * it.n_others + others)[history]
+        codes, symbol = (
+            forecasts.codes[history],
+            (own, others, own * forecasts.n_others + others)[history],
+        )
         for length in range(len(codes) - 1, 0, -1):
-            codes[length] = (codes[length - 1] * it.bases[history] + symbol) & _CODE_MASK
+            codes[length] = (codes[length - 1] * forecasts.bases[history] + symbol) & _CODE_MASK
         reply, expected = plain
-        for index in range(len(it.lengths)):
-            _add(it.sums[it.slots_now[history, index]], CONTEXT_DECAY, payoffs, rival)
-            key = codes[it.lengths[index]] + 1
-            slot = it.slots_now[history, index] = it.starts[history, index] + (key - 1) % MOST_SLOTS
-            sums = it.sums[slot]
-            if it.keys[slot] == key:
+        for index in range(len(forecasts.lengths)):
+            _add(forecasts.sums[forecasts.slots_now[history, index]], CONTEXT_DECAY, payoffs, rival)
+            key = codes[forecasts.lengths[index]] + 1
+            slot = forecasts.slots_now[history, index] = (
+                forecasts.starts[history, index] + (key - 1) % MOST_SLOTS
+            )
+            sums = forecasts.sums[slot]
+            if forecasts.keys[slot] == key:
                 reply, expected = _best(sums[0], 1), _best(sums[1], 1)
             else:  # A new context gives the advice of the next shorter one.
-                it.keys[slot] = key
+                forecasts.keys[slot] = key
                 for action in range(len(payoffs)):
                     sums[0, action] = sums[1, action] = 0
-            expert = _advise(it, expert, reply, expected)
+            expert = _advise(forecasts, expert, reply, expected)
 
 
 def _add(sums: Floats, decay: float, payoffs: Ints, rival: Ints) -> None:
@@ -96,10 +101,13 @@ def _best(values: Floats, sign: int) -> int:
     return best
 
 
-def _advise(it: State, expert: int, reply: int, expected: int) -> int:
+def _advise(forecasts: State, expert: int, reply: int, expected: int) -> int:
     """`reply` answers the forecast of the others; `expected` is what they would prepare for."""
     for guess in range(GUESSES):
-        expected = it.second_guess[expected]
-        it.advice[expert + 2 * guess], it.advice[expert + 2 * guess + 1] = reply, expected
-        reply = it.second_guess[reply]
+        expected = forecasts.second_guess[expected]
+        forecasts.advice[expert + 2 * guess], forecasts.advice[expert + 2 * guess + 1] = (
+            reply,
+            expected,
+        )
+        reply = forecasts.second_guess[reply]
     return expert + 2 * GUESSES

@@ -9,7 +9,7 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import Floats, Ints, State
-from awesome_marl.policies.awesome.safe._guard import dot
+from awesome_marl.policies.awesome.parts._guard import dot
 
 UNIT = 2**12
 """The integer that stands for a payoff of 1."""
@@ -47,34 +47,38 @@ def _layer(n_inputs: int, decays: tuple[float, ...], strategy: Floats) -> dict[s
     }
 
 
-def observe(it: State, payoffs: Floats, coarse: Ints, advice: Ints, steady: Floats) -> None:
+def observe(selection: State, payoffs: Floats, coarse: Ints, advice: Ints, steady: Floats) -> None:
     """Score the last round's advice by its `payoffs`, and blend the new. `coarse` is in UNITs."""
-    _score(it.blends, payoffs)
-    _score(it.top, payoffs)
+    _score(selection.blends, payoffs)
+    _score(selection.top, payoffs)
     for expert in range(len(advice)):
-        it.gains[expert] = coarse[it.advice[expert]]
-        it.advice[expert] = advice[expert]
-    for selector in range(len(it.shifts)):
-        _select(it, selector, it.blends.inputs[selector])
+        selection.gains[expert] = coarse[selection.advice[expert]]
+        selection.advice[expert] = advice[expert]
+    for selector in range(len(selection.shifts)):
+        _select(selection, selector, selection.blends.inputs[selector])
     for action in range(len(steady)):
-        it.blends.inputs[-2, action] = steady[action]
-    _blend(it.blends, it.top.inputs)
-    _blend(it.top, it.strategy)
+        selection.blends.inputs[-2, action] = steady[action]
+    _blend(selection.blends, selection.top.inputs)
+    _blend(selection.top, selection.strategy)
 
 
-def _select(it: State, selector: int, votes: Floats) -> None:
+def _select(selection: State, selector: int, votes: Floats) -> None:
     """Update one selector's scores, and have the experts vote by their weights."""
-    scores, gains, shift = it.scores[selector], it.gains, it.shifts[selector] & 15  # Fits 32 bits.
+    scores, gains, shift = (
+        selection.scores[selector],
+        selection.gains,
+        selection.shifts[selector] & 15,
+    )  # Fits 32 bits.
     for expert in range(len(scores)):
         scores[expert] += gains[expert] - (scores[expert] >> shift)
     best = kit.largest(scores)
-    window = it.windows[selector] = (1 - 1 / (1 << shift)) * it.windows[selector] + 1
+    window = selection.windows[selector] = (1 - 1 / (1 << shift)) * selection.windows[selector] + 1
     steps = int(2**24 * _STEPS_A_NAT * EXPERT_RATE / (UNIT * math.sqrt(window)))
     for action in range(len(votes)):
         votes[action] = 0
     for expert in range(len(scores)):
         behind = np.uint64(np.int64(best - scores[expert]) * steps) >> np.uint64(24)
-        votes[it.advice[expert]] += _WEIGHTS[min(behind, np.uint64(len(_WEIGHTS) - 1))]
+        votes[selection.advice[expert]] += _WEIGHTS[min(behind, np.uint64(len(_WEIGHTS) - 1))]
     for action in range(len(votes)):  # The fourth power, so that a majority is acted on.
         votes[action] = (votes[action] * votes[action]) * (votes[action] * votes[action])
     scale = 1 / kit.total(votes)

@@ -20,24 +20,24 @@ def initial_state(maximin: Floats, value: float, may_lead: bool) -> dict[str, ob
     }
 
 
-def record(it: State, earned: float) -> None:
+def record(guard: State, earned: float) -> None:
     """`earned` is what the strategy, not the action, earned against the others' actions."""
-    it.ledger += earned - it.value
-    it.rounds += 1
+    guard.ledger += earned - guard.value
+    guard.rounds += 1
 
 
-def make_safe(it: State, payoffs: Floats, strategy: Floats) -> None:
+def make_safe(guard: State, payoffs: Floats, strategy: Floats) -> None:
     """Mix in just enough of the maximin strategy."""
-    spare = it.ledger + it.allowance[0] + it.allowance[1] * math.sqrt(it.rounds + 1)
-    if spare >= it.value:  # No payoff is below 0.
+    spare = guard.ledger + guard.allowance[0] + guard.allowance[1] * math.sqrt(guard.rounds + 1)
+    if spare >= guard.value:  # No payoff is below 0.
         return
     at_risk = 0.0
     for others in range(len(payoffs)):
-        at_risk = max(at_risk, it.value - dot(payoffs[others], strategy))
+        at_risk = max(at_risk, guard.value - dot(payoffs[others], strategy))
     if at_risk > spare:
         kept = spare / at_risk if spare > 0 else 0.0
         for action in range(len(strategy)):
-            strategy[action] = kept * strategy[action] + (1 - kept) * it.maximin[action]
+            strategy[action] = kept * strategy[action] + (1 - kept) * guard.maximin[action]
 
 
 def dot(payoffs: Floats, strategy: Floats) -> float:

@@ -1,0 +1,1 @@
+"""The parts from which Safe, Curious and Cooperative AWESOME are built."""

@@ -1,0 +1,72 @@
+"""The plain best response to the whole history, and the evidence that patterns beat it."""
+
+import math
+
+import numpy as np
+
+from awesome_marl import kit
+from awesome_marl.kit import Floats, State
+from awesome_marl.policies.awesome.parts._guard import dot
+
+SWITCH_MARGIN = 0.02
+MAXIMIN_MARGIN = 0.3
+"""An action must beat the maximin strategy clearly, since a pure one is easy to exploit."""
+STAKES = (0.9, 0.3, 0.1)
+OPENING_TRUST = 300
+TRUST_GROWTH = 4
+"""Patterns are followed at first, and after a bettor wins in round t, until TRUST_GROWTH * t."""
+
+
+def initial_state(maximin: Floats) -> dict[str, object]:
+    return {
+        "maximin": maximin,
+        "strategy": maximin,
+        "totals": np.zeros(len(maximin)),
+        "rounds": 0,
+        "action": 0,
+        "log_wealth": np.zeros(len(STAKES)),
+        "trust_until": OPENING_TRUST,
+    }
+
+
+def observe(steady: State, payoffs: Floats, patterned: Floats, handicap: float) -> None:
+    """`patterned` is the strategy that the patterns advised for the round just played. It must
+    do better than the steady one by `handicap` a round, to be trusted."""
+    steady.rounds += 1
+    advantage = dot(payoffs, patterned) - dot(payoffs, steady.strategy)
+    _bet(steady, (advantage - handicap) / (1 + handicap))
+    for action in range(len(payoffs)):
+        steady.totals[action] += payoffs[action]
+    choose(steady)
+
+
+def choose(steady: State) -> None:
+    totals, noise = steady.totals, math.sqrt(steady.rounds * math.log(steady.rounds + 1))
+    if kit.largest(totals) > totals[steady.action] + SWITCH_MARGIN * noise:
+        steady.action = kit.first_best(totals, kit.TIE)
+    if totals[steady.action] > dot(totals, steady.maximin) + MAXIMIN_MARGIN * noise:
+        kit.play_purely(steady.action, steady.strategy)
+    else:
+        steady.strategy = steady.maximin
+
+
+def start_again(steady: State) -> None:
+    """The others have changed, so what they did before says little."""
+    steady.rounds, steady.trust_until = 0, OPENING_TRUST
+    for action in range(len(steady.totals)):
+        steady.totals[action] = 0
+
+
+def trusts_patterns(steady: State) -> bool:
+    return steady.rounds < steady.trust_until
+
+
+def _bet(steady: State, advantage: float) -> None:
+    """Bet that patterns do better. A bettor who is behind starts again."""
+    for bettor in range(len(STAKES)):
+        grown = steady.log_wealth[bettor] + math.log1p(STAKES[bettor] * advantage)
+        steady.log_wealth[bettor] = max(grown, 0.0)
+    if kit.largest(steady.log_wealth) > 0.5 + 1.1 * math.log1p(steady.rounds / 1000):
+        steady.trust_until = max(steady.trust_until, TRUST_GROWTH * steady.rounds)
+        for bettor in range(len(STAKES)):
+            steady.log_wealth[bettor] = 0
