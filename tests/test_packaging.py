@@ -99,9 +99,9 @@ NEEDS = {
 def test_docstrings_explain_every_argument_and_their_examples_run(name, tmp_path, monkeypatch):
     item = operator.attrgetter(name)(am)
     if name in FUNCTIONS:
-        assert [
-            it for it in inspect.signature(item).parameters if f"`{it}" not in item.__doc__
-        ] == []
+        described = re.findall(r"`(\w+)|^ *\**([\w, ]+?)(?: :|\n {8})", item.__doc__, re.MULTILINE)
+        names = {name for pair in described for name in "".join(pair).split(", ")}
+        assert set(inspect.signature(item).parameters) - names == set()
     pytest.importorskip(NEEDS.get(name, "numpy"))
     monkeypatch.chdir(tmp_path)
     example = doctest.DocTestParser().get_doctest(

@@ -98,7 +98,7 @@ def _escaped(char: str) -> str:
         return _ESCAPES.get(char, char)
     if char in _SYMBOLS:
         return f"$\\{_SYMBOLS[char]}$"
-    letter, *marks = unicodedata.normalize("NFD", char)
+    letter, *marks = list(unicodedata.normalize("NFD", char))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
     return f"U+{ord(char):04X}"
