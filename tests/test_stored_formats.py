@@ -24,6 +24,12 @@ def test_games(name):
     )
 
 
+def test_a_game_with_noise():
+    assert am.load_game(STORED / "game_v2.json") == am.StageGame(
+        [[[1, 0.1]], [[-2, 3]]], noise=[[0.5, 0]], noise_kind="coin"
+    )
+
+
 def test_a_tournament_is_read_and_extended(tmp_path):
     store = sqlite3.connect(tmp_path / "tournament.sqlite")
     store.executescript((STORED / "tournament_v1.sql").read_text())

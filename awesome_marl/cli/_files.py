@@ -4,15 +4,9 @@ from argparse import Namespace
 from pathlib import Path
 
 from awesome_marl._errors import InputError, printable
-from awesome_marl._files import replacing
 from awesome_marl.cli._game_argument import chosen_game, file_options
-from awesome_marl.games._formats._export import write_csv, write_gam
-from awesome_marl.games._formats._json import write_json
-from awesome_marl.games._formats._nfg import write_nfg
 from awesome_marl.games._formats._options import Notes
-from awesome_marl.games._load import is_game_name, load_file
-
-_WRITERS = {".json": write_json, ".nfg": write_nfg, ".csv": write_csv, ".gam": write_gam}
+from awesome_marl.games._load import is_game_name, load_file, save_game
 
 
 def run_show(options: Namespace) -> int:
@@ -28,12 +22,7 @@ def run_show(options: Namespace) -> int:
 
 
 def run_convert(options: Namespace) -> int:
-    path = Path(options.out)
-    if (write := _WRITERS.get(path.suffix.lower())) is None:
-        raise InputError(f"cannot write {path}: the name must end in one of {', '.join(_WRITERS)}")
-    if path.exists() and not options.force:
+    if (path := Path(options.out)).exists() and not options.force:
         raise InputError(f"{path} exists; pass --force to replace it")
-    text = write(chosen_game(options))
-    with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", newline="\n")
+    save_game(chosen_game(options), path)
     return 0

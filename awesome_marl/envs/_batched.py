@@ -83,9 +83,10 @@ class BatchedEnv:
             self._restart(self._copies)
             return self._copies.observations(), {}
         first, self._copies = checked_seed(seed), Copies(*self._settings)
-        needs_streams = self._noise or len(self.agents) < self.game.n_players
+        is_noisy = self._noise.reaches(self.game)
+        needs_streams = is_noisy or len(self.agents) < self.game.n_players
         self._streams = [
-            (np.random.default_rng(it), noise_generator(it) if self._noise else None)
+            (np.random.default_rng(it), noise_generator(it) if is_noisy else None)
             for it in range(first, first + self.num_envs * bool(needs_streams))
         ]
         self._seat_afresh(self._copies)

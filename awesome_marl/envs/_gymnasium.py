@@ -93,7 +93,7 @@ class SingleSeatEnv(gymnasium.Env[Observation, Any]):
         super().reset(seed=seed)
         if self._was_assigned and seed is None:
             self._env._start_from(self.np_random)
-            noise_seed = int(self.np_random.integers(2**62)) if self._env.env._noise else None
+            noise_seed = int(self.np_random.integers(2**62)) if self._env.env._noise_rng else None
             observations, infos = self._env._begin_episode(noise_seed, options)
         else:
             observations, infos = self._env.reset(seed=seed, options=options)

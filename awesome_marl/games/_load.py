@@ -15,6 +15,7 @@ from awesome_marl._specs import call_with_options, format_spec, parse_spec
 from awesome_marl.games._convert import ForeignGame, convert
 from awesome_marl.games._economic import ECONOMIC_GAMES
 from awesome_marl.games._formats._detect import read_game_file
+from awesome_marl.games._formats._export import write_csv, write_gam
 from awesome_marl.games._formats._frame import is_frame, read_frame
 from awesome_marl.games._formats._json import write_json
 from awesome_marl.games._formats._nfg import write_nfg
@@ -26,6 +27,7 @@ from awesome_marl.games._stage_game import StageGame
 NAMED_GAMES = {
     builder.__name__: builder for builder in CLASSIC_GAMES + ECONOMIC_GAMES + RANDOM_FAMILIES
 }
+_WRITERS = {".json": write_json, ".nfg": write_nfg, ".csv": write_csv, ".gam": write_gam}
 
 GameLike: TypeAlias = StageGame | str | os.PathLike[str] | ArrayLike | ForeignGame
 """Anything that `load_game` takes."""
@@ -49,7 +51,8 @@ def load_game(source: GameLike, **options: object) -> StageGame:
         name, inline = parse_spec(str(source))
         options = inline | options
         game = call_with_options(name, NAMED_GAMES[name], (), options)
-        return StageGame(game.payoffs, **game._labels | {"name": format_spec(name, options)})
+        labels = game._labels | {"name": format_spec(name, options)}
+        return StageGame(game.payoffs, **labels, **game._noise_options)
     if isinstance(source, str | os.PathLike) or is_frame(source):
         notes = Notes()
         if isinstance(source, str | os.PathLike):
@@ -99,16 +102,28 @@ def _checked(options: Mapping[str, Any]) -> ReadOptions:
 
 
 def save_game(game: GameLike, path: str | os.PathLike[str]) -> None:
-    """Write `game` to `path`, as Gambit `.nfg` or versioned `.json`. Both read back exactly.
+    """Write a game to a file.
 
+    Parameters
+    ----------
+    game : game
+        Anything that `load_game` takes.
+    path : str or Path
+        Its ending chooses the format. Our `.json` and Gambit's `.nfg` read back exactly, and only
+        `.json` can hold noise. A `.csv` has a row for each joint action, and keeps plain action
+        names. GameTracer's `.gam` keeps the payoffs alone.
+
+    Examples
+    --------
     >>> am.save_game("shapley", "shapley.nfg")
     >>> am.load_game("shapley.nfg") == am.load_game("shapley")
     True
     """
-    path = Path(path)
-    writer = {".nfg": write_nfg, ".json": write_json}.get(path.suffix.lower())
-    if writer is None:
-        raise InputError(f"cannot save {path}: the name must end in .nfg or .json")
-    text = writer(load_game(game))
+    path, game = Path(path), load_game(game)
+    if (write := _WRITERS.get(path.suffix.lower())) is None:
+        raise InputError(f"cannot write {path}: the name must end in one of {', '.join(_WRITERS)}")
+    if game.noise is not None and write is not write_json:
+        raise InputError(f"cannot write {path}: only .json can hold this game's noise")
+    text = write(game)
     with replacing(path) as scratch:
-        scratch.write_text(text, encoding="ascii", newline="\n")
+        scratch.write_text(text, encoding="utf-8", newline="\n")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from awesome_marl._checks import real_number, whole_number
+from awesome_marl._checks import real_number, true_or_false, whole_number
 from awesome_marl._errors import InputError
 from awesome_marl._types import Ints
 from awesome_marl.games._payoffs import MAX_PLAYERS, check_size
@@ -87,6 +87,18 @@ def climbing() -> StageGame:
     return _game([[[11, -30, 0], [-30, 7, 6], [0, 0, 5]]] * 2, ["a", "b", "c"])
 
 
+def stochastic_climbing(fully: bool = False) -> StageGame:
+    """Kapetanakis and Kudenko's climbing game, in which a coin decides the common reward.
+
+    Its 7 is 14 or 0. With `fully`, every joint action has two rewards.
+    """
+    noise = [[0, 0, 0], [0, 7, 0], [0, 0, 0]]
+    if true_or_false("fully", fully):
+        noise = [[1, 35, 8], [35, 7, 6], [5, 5, 5]]
+    means = climbing()
+    return StageGame(means.payoffs, action_names=means.action_names, noise=noise, noise_kind="coin")
+
+
 def penalty(k: float = -100) -> StageGame:
     """Claus and Boutilier's common-payoff game with two optima; mixing them up pays k."""
     k = real_number("k", k)
@@ -123,6 +135,7 @@ CLASSIC_GAMES: list[Callable[..., StageGame]] = [
     battle_of_the_sexes,
     coordination,
     climbing,
+    stochastic_climbing,
     penalty,
     tricky,
     public_goods,

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from awesome_marl._checks import checked_seed, real_number
+from awesome_marl.games._payoffs import MAX_NOISE
+from awesome_marl.games._stage_game import StageGame
 
 
 class Noise(NamedTuple):
@@ -25,7 +27,26 @@ class Noise(NamedTuple):
         pairs = zip(actions, sizes, strict=True)
         return tuple(trembled(action, size, self.tremble, rng.random()) for action, size in pairs)
 
-    def paid(self, rewards: dict[str, float], rng: np.random.Generator) -> dict[str, float]:
+    def reaches(self, game: StageGame) -> bool:
+        """Whether anything is random in this game, by this noise or by the game's own."""
+        return bool(self) or game.noise is not None
+
+    def paid(
+        self,
+        rewards: dict[str, float],
+        rng: np.random.Generator,
+        game: StageGame | None = None,
+        joint: tuple[int, ...] = (),
+    ) -> dict[str, float]:
+        """With the noise of `game` at the `joint` action, if given, and then this noise."""
+        if game is not None and game.noise is not None:
+            toss = coin(rng.random()) if game.noise_kind == "coin" else 0.0
+            rewards = {
+                agent: reward + size * (toss or normal(rng.random(), rng.random()))
+                for (agent, reward), size in zip(
+                    rewards.items(), np.moveaxis(game.noise, 0, -1)[joint].tolist(), strict=True
+                )
+            }
         if not self.reward_noise:
             return rewards
         return {
@@ -36,7 +57,8 @@ class Noise(NamedTuple):
 
 def checked_noise(tremble: float, reward_noise: float) -> Noise:
     return Noise(
-        real_number("tremble", tremble, 0, 1), real_number("reward_noise", reward_noise, 0, 1e100)
+        real_number("tremble", tremble, 0, 1),
+        real_number("reward_noise", reward_noise, 0, MAX_NOISE),
     )
 
 
@@ -47,6 +69,10 @@ def noise_generator(seed: int | None) -> np.random.Generator:
 
 def trembled(action: int, n_actions: int, tremble: float, uniform: float) -> int:
     return min(int(uniform / tremble * n_actions), n_actions - 1) if uniform < tremble else action
+
+
+def coin(uniform: float) -> float:
+    return 1.0 if uniform < 0.5 else -1.0
 
 
 def normal(first: float, second: float) -> float:

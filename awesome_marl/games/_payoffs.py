@@ -14,6 +14,7 @@ from awesome_marl._types import Floats
 
 MAX_PAYOFFS = 10_000_000
 MAX_PLAYERS = 30
+MAX_NOISE = 1e100
 _PLAYERS_LAST = "if each cell holds all players' payoffs, pass numpy.moveaxis(table, -1, 0)"
 
 
@@ -77,6 +78,23 @@ def checked_payoffs(payoffs: Any) -> Floats:
         if math.isinf(float(table.max()) - float(table.min())):
             raise InputError(f"the range of player {player}'s payoffs overflows; rescale them")
     return frozen(array)
+
+
+def checked_deviations(noise: Any, shape: tuple[int, ...]) -> Floats:
+    """The standard deviation of each payoff in a game of this shape."""
+    try:
+        array = np.array(noise, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"noise must be an array of numbers, not {brief(noise)}") from None
+    if array.shape not in ((), shape, shape[1:]):
+        raise InputError(f"noise must have shape {shape} or {shape[1:]}, not {array.shape}")
+    array = np.broadcast_to(array, shape)
+    if not (is_valid := (array >= 0) & (array <= MAX_NOISE)).all():
+        index = np.argwhere(~is_valid)[0]
+        raise InputError(
+            f"the noise on {_place(index)} must be from 0 to {MAX_NOISE:g}, not {array[*index]}"
+        )
+    return frozen(array + 0.0)
 
 
 def _is_textbook_bimatrix(payoffs: Any) -> bool:

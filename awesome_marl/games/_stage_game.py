@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from awesome_marl._checks import one_of
 from awesome_marl._errors import InputError, brief
 from awesome_marl._types import Floats
 from awesome_marl.games._display import as_html, as_text, payoff_cells
-from awesome_marl.games._payoffs import checked_payoffs, describe_size, frozen
+from awesome_marl.games._payoffs import checked_deviations, checked_payoffs, describe_size, frozen
 from awesome_marl.games._spread import centred, ordinary_range
 
 if TYPE_CHECKING:
@@ -24,14 +25,32 @@ TIE = 1e-9
 class StageGame:
     """An immutable normal-form game.
 
-    `payoffs[i, a_1, ..., a_n]` is player i's payoff at the joint action (a_1, ..., a_n).
-    Labels are optional. Two games are equal when their payoffs and labels are.
+    Two games are equal when their payoffs, noise and labels are.
+
+    Parameters
+    ----------
+    payoffs : array of shape (players, actions of the first, ..., actions of the last)
+        `payoffs[i, a_1, ..., a_n]` is player i's payoff at the joint action (a_1, ..., a_n).
+    name : str, optional
+        What to call the game.
+    player_names : list of str, optional
+        The default is player_0, player_1, and so on.
+    action_names : list of lists of str, optional
+        A list for each player. By default, actions are numbered from 0.
+    noise : array, optional
+        The standard deviation of each reward around its payoff, in the game's units. It has the
+        shape of `payoffs`, or that of one player's table if all have the same.
+    noise_kind : {"normal", "coin"}, default "normal"
+        Normal noise is drawn for each player independently. A coin is tossed once a round, and
+        then every player's noise is added, or every player's is subtracted.
     """
 
     payoffs: Floats
     name: str
     player_names: tuple[str, ...]
     action_names: tuple[tuple[str, ...], ...]
+    noise: Floats | None = None
+    noise_kind: str = "normal"
 
     def __init__(
         self,
@@ -40,8 +59,13 @@ class StageGame:
         name: str = "",
         player_names: Iterable[object] | None = None,
         action_names: Iterable[Iterable[object]] | None = None,
+        noise: ArrayLike | None = None,
+        noise_kind: str = "normal",
     ) -> None:
         array = checked_payoffs(payoffs)
+        one_of("noise_kind", noise_kind, ("normal", "coin"))
+        if noise is not None and (deviations := checked_deviations(noise, array.shape)).any():
+            vars(self).update(noise=deviations, noise_kind=noise_kind)
         counts = array.shape[1:]
         if player_names is None:
             player_names = seat_names(len(counts))
@@ -111,13 +135,22 @@ class StageGame:
 
     @cached_property
     def _digest(self) -> str:
-        """Identifies the payoffs, whatever the labels. Stored results depend on it."""
+        """Identifies the payoffs and noise, whatever the labels. Stored results depend on it."""
         content = describe_size(self.action_counts).encode() + self.payoffs.astype("<f8").tobytes()
+        if self.noise is not None:
+            content += self.noise_kind.encode() + self.noise.astype("<f8").tobytes()
         return hashlib.sha256(content).hexdigest()
 
     @property
     def _labels(self) -> dict[str, Any]:
         return {key: vars(self)[key] for key in ("name", "player_names", "action_names")}
+
+    @property
+    def _noise_options(self) -> dict[str, Any]:
+        """As the constructor and JSON take them. Empty for a game without noise."""
+        if self.noise is None:
+            return {}
+        return {"noise": self.noise.tolist(), "noise_kind": self.noise_kind}
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a StageGame is immutable; make a new one")
@@ -134,7 +167,7 @@ class StageGame:
         return hash(self._digest)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(StageGame, **self._labels), (self.payoffs,)
+        return partial(StageGame, **self._labels, **self._noise_options), (self.payoffs,)
 
     def __str__(self) -> str:
         return as_text(*self._shown())
@@ -144,6 +177,7 @@ class StageGame:
 
     def _shown(self) -> tuple[str, str, list[list[str]]]:
         title = f"{self.name or 'A game'}, {describe_size(self.action_counts)}."
+        title += "" if self.noise is None else " Rewards are random, and these are their means."
         return title, *payoff_cells(self.payoffs, self.player_names, self.action_names)
 
     def __repr__(self) -> str:

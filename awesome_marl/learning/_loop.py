@@ -3,7 +3,7 @@
 import numpy as np
 
 from awesome_marl._types import Floats, Ints
-from awesome_marl.games._noise import Noise, normal, trembled
+from awesome_marl.games._noise import Noise, coin, normal, trembled
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._choice import draw
 from awesome_marl.learning.compiler._primitives import (
@@ -18,7 +18,7 @@ RULE, STATE, STRATEGY, N_ACTIONS, SOURCE, REWARDS, STRATEGIES, WIDTH = COLUMNS =
 """The columns of a seat's row. RULE is 0 for a seat that is played from outside. REWARDS and
 STRATEGIES are 0 unless the learner asks to see them. WIDTH is the most actions of any player."""
 
-LOW, SCALE, TREMBLE, DEVIATION, UNIT_PAID = range(5)
+LOW, SCALE, TREMBLE, DEVIATION, HAS_COIN, UNIT_PAID = range(6)
 """The rows of the `terms`, which have a column for each player. The last is scratch space."""
 
 ROUNDS, WANTS_PYTHON = range(2)
@@ -35,13 +35,17 @@ IDLE, PLAYING, WAITING, BROKEN = range(4)
 """A copy sits the round out, plays it, has a learner that wants Python, or has a bad strategy."""
 
 _LOOK_AHEAD = 8
+_CACHE_LINE, _STATE_BYTES, _GENERATOR_BYTES = 64, 768, 192
+"""What is fetched ahead: a state's words and small arrays, and its generator."""
 
 
 def game_arrays(game: StageGame, noise: Noise) -> tuple[Floats, Floats]:
-    """The payoffs by joint action and player, and the terms."""
+    """The payoffs by joint action and player, followed in each row by any noise; and the terms."""
     terms = np.zeros((UNIT_PAID + 1, game.n_players))
     terms[LOW], terms[SCALE], terms[TREMBLE], terms[DEVIATION] = game._lows, game._scales, *noise
-    return np.ascontiguousarray(game.payoffs.reshape(game.n_players, -1).T), terms
+    terms[HAS_COIN] = game.noise_kind == "coin"
+    tables = game.payoffs if game.noise is None else np.concatenate([game.payoffs, game.noise])
+    return np.ascontiguousarray(tables.reshape(len(tables), -1).T), terms
 
 
 def act(seat: Ints) -> int:
@@ -127,9 +131,9 @@ def _fetch(seats: Ints) -> None:
     """Thousands of learners do not fit in the processor's caches."""
     for player in range(len(seats)):
         if seats[player, RULE]:
-            for offset in range(0, 768, 64):
+            for offset in range(0, _STATE_BYTES, _CACHE_LINE):
                 prefetch(seats[player, STATE] + offset)
-            for offset in range(0, 192, 64):
+            for offset in range(0, _GENERATOR_BYTES, _CACHE_LINE):
                 prefetch(seats[player, SOURCE] + offset)
 
 
@@ -149,8 +153,15 @@ def _move(seats: Ints, terms: Floats, noise: int, actions: Ints) -> int:
 
 
 def _pay(payoffs: Floats, terms: Floats, noise: int, rewards: Floats) -> None:
-    for player in range(len(payoffs)):
+    n_players = len(rewards)
+    for player in range(n_players):
         rewards[player] = payoffs[player]
+    if len(payoffs) > n_players:
+        toss = coin(next_uniform(noise)) if terms[HAS_COIN, 0] else 0.0
+        for player in range(n_players):
+            drawn = toss if toss else normal(next_uniform(noise), next_uniform(noise))
+            rewards[player] += payoffs[n_players + player] * drawn
+    for player in range(n_players):
         if terms[DEVIATION, player]:
             rewards[player] += terms[DEVIATION, player] * normal(
                 next_uniform(noise), next_uniform(noise)

@@ -14,7 +14,9 @@ from awesome_marl.games._payoffs import MAX_PAYOFFS, MAX_PLAYERS
 from awesome_marl.games._stage_game import StageGame
 
 FORMAT = "awesome-marl-game"
-VERSION = 1
+VERSION = 2
+"""It adds noise. A game without any is written as version 1, which every release reads."""
+_NOISE = ("noise", "noise_kind")
 _LABELS = ("name", "player_names", "action_names")
 
 
@@ -26,10 +28,10 @@ def read_json(text: str, options: ReadOptions, notes: Notes) -> StageGame:
         document = {"payoffs": document}
     if document.get("format", FORMAT) != FORMAT:
         raise InputError(f"the format is {brief(document['format'])}, not {FORMAT!r}")
-    if document.get("version", VERSION) not in (VERSION, str(VERSION)):
+    if document.get("version", VERSION) not in (1, "1", VERSION, str(VERSION)):
         raise InputError(
             f"the format version is {brief(document['version'])}, and this release reads "
-            f"{VERSION}; upgrade awesome-marl"
+            f"up to {VERSION}; upgrade awesome-marl"
         )
     if "payoffs" not in document:
         inner = [key for key, value in document.items() if isinstance(value, dict)]
@@ -37,10 +39,11 @@ def read_json(text: str, options: ReadOptions, notes: Notes) -> StageGame:
             return game
         notes.how += f", from the key {brief(key := payoff_key(document))}"
         document["payoffs"] = document.pop(key)
-    known = ("format", "version", "payoffs", *_LABELS)
+    options_read = (*_LABELS, *_NOISE) if "format" in document else _LABELS
+    known = ("format", "version", "payoffs", *options_read)
     for key in sorted(document.keys() - known):
         notes.append(f"ignored the key {brief(key)}. {suggest(key, known)}")
-    labels = {key: document[key] for key in _LABELS if document.get(key) is not None}
+    labels = {key: document[key] for key in options_read if document.get(key) is not None}
     if game := keyed_game(document["payoffs"], options, notes):
         return StageGame(game.payoffs, **game._labels | labels)
     payoffs = _numbers(document["payoffs"], ())
@@ -95,7 +98,7 @@ def _is_matrix(payoffs: Any) -> bool:
 
 
 def write_json(game: StageGame) -> str:
-    fields = {"format": FORMAT, "version": VERSION, **game._labels}
-    fields["payoffs"] = game.payoffs.tolist()
+    fields = {"format": FORMAT, "version": 1 if game.noise is None else VERSION, **game._labels}
+    fields |= {"payoffs": game.payoffs.tolist(), **game._noise_options}
     lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in fields.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
