@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from gymnasium import spaces
+from numpy.typing import ArrayLike
 from pettingzoo import ParallelEnv
 from pettingzoo.utils.wrappers import BaseParallelWrapper
 
@@ -17,12 +18,28 @@ from awesome_marl.games._load import GameLike, load_game
 from awesome_marl.games._noise import Noise, checked_noise, noise_generator
 from awesome_marl.games._observations import layout_of, views
 from awesome_marl.games._stage_game import StageGame
+from awesome_marl.games._unknown import UnknownGame, unknown_game
+
+_SINGLE_ROUNDING = 1e-6
+"""An env that pays in 32-bit floats may miss its own range by this share."""
 
 
 class JointActionWrapper(BaseParallelWrapper):
     """Replaces each observation with the last `memory` joint actions, and numbers actions from 0.
 
-    `self.game` is `game`, or else `game_from_env(env)`. Seats follow `env.possible_agents`.
+    Seats follow `env.possible_agents`.
+
+    Parameters
+    ----------
+    env : ParallelEnv
+        An env with discrete actions.
+    game : game, optional
+        Its stage game. By default it is `game_from_env(env)`, unless `reward_range` is given.
+    reward_range : (low, high), or one such pair for each agent, optional
+        With this, the env is not probed and its rewards may be random. Only policies that are not
+        told the payoffs can then be seated. A reward outside the range raises `InputError`.
+    memory, own_first, tremble, reward_noise
+        As for `parallel_env`.
     """
 
     game = Fixed[StageGame]()
@@ -35,6 +52,7 @@ class JointActionWrapper(BaseParallelWrapper):
         env: ParallelEnv,
         game: GameLike | None = None,
         *,
+        reward_range: ArrayLike | None = None,
         memory: int = 1,
         own_first: bool = False,
         tremble: float = 0.0,
@@ -42,6 +60,10 @@ class JointActionWrapper(BaseParallelWrapper):
     ) -> None:
         super().__init__(env)
         counts = action_counts_of(env)
+        if reward_range is not None:
+            if game is not None:
+                raise InputError("pass a game or a reward_range, not both")
+            game = unknown_game(counts, reward_range)
         self.game = game_from_env(env) if game is None else load_game(game)
         if self.game.action_counts != counts:
             raise InputError(f"the env has {counts} actions, the game {self.game.action_counts}")
@@ -83,12 +105,23 @@ class JointActionWrapper(BaseParallelWrapper):
         observations, rewards, terminations, truncations, infos = self.env.step(
             {agent: start + chosen[agent] for agent, start in self._starts.items()}
         )
+        if isinstance(self.game, UnknownGame):
+            self._check_range(rewards, self.game._bounds.tolist())
         if self._noise:
             rewards = self._noise.paid(rewards, self._noise_rng)
         latest = self._layout.encode([chosen[agent] for agent in self._starts])
         self._observation = np.concatenate((latest, self._observation[: -len(latest)]))
         observations = self._shown_to(observations)
         return observations, rewards, terminations, truncations, infos
+
+    def _check_range(self, rewards: dict[str, float], bounds: list[list[float]]) -> None:
+        for agent, (low, high) in zip(self._starts, bounds, strict=True):
+            slack = _SINGLE_ROUNDING * (high - low)
+            if not low - slack <= rewards[agent] <= high + slack:
+                raise InputError(
+                    f"the env paid {agent} {rewards[agent]:g}, outside its reward_range of {low:g} "
+                    f"to {high:g}. Give a range that covers every reward"
+                )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Clones get noise of their own.

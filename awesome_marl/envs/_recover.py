@@ -97,5 +97,6 @@ def _play(env: Any, joint: Joint) -> Floats:
 def _mismatch(cause: str, joint: Joint, first: Floats, second: Floats, when: str) -> InputError:
     return InputError(
         f"the env's rewards {cause}: the joint action {joint} paid {first.tolist()} in a first "
-        f"round, but {second.tolist()} {when}"
+        f"round, but {second.tolist()} {when}. With reward_range=, JointActionWrapper takes such "
+        "an env for policies that are not told the payoffs"
     )

@@ -19,6 +19,7 @@ from awesome_marl.games._load import GameLike, load_game
 from awesome_marl.games._noise import Noise, checked_noise, noise_generator
 from awesome_marl.games._observations import layout_of, views
 from awesome_marl.games._stage_game import StageGame, seat_names
+from awesome_marl.games._unknown import UnknownGame
 
 _PICTURED_ROUNDS = 40
 
@@ -52,6 +53,8 @@ class RepeatedGameEnv(ParallelEnv):
         noise: Noise = _noise,
     ) -> None:
         self.game = load_game(game)
+        if isinstance(self.game, UnknownGame):
+            raise InputError("an unknown game cannot be played; it is only for making policies")
         self.max_cycles = None if max_cycles is None else whole_number("max_cycles", max_cycles, 1)
         self.render_mode = render_mode
         if render_mode is not None:
@@ -69,7 +72,8 @@ class RepeatedGameEnv(ParallelEnv):
             agent: spaces.Discrete(count)
             for agent, count in zip(self.possible_agents, self.game.action_counts, strict=True)
         }
-        self._noise, self._noise_rng = noise, noise_generator(None) if noise else None
+        self._noise = noise
+        self._noise_rng = noise_generator(None) if noise.reaches(self.game) else None
         self._nobody = dict.fromkeys(self.possible_agents, False)
         self._outcomes: dict[tuple[int, ...], tuple[Observation, dict[str, float]]] = {}
         self._begin_episode()
@@ -84,7 +88,7 @@ class RepeatedGameEnv(ParallelEnv):
         self, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[dict[str, Observation], Infos]:
         """Start an episode. The seed is for the noise, if there is any."""
-        if self._noise and seed is not None:
+        if self._noise_rng and seed is not None:
             self._noise_rng = noise_generator(seed)
         self._begin_episode()
         self.agents = self.possible_agents[:]
@@ -116,7 +120,7 @@ class RepeatedGameEnv(ParallelEnv):
         if self._noise_rng:
             joint = self._noise.executed(joint, self.game.action_counts, self._noise_rng)
             observation, rewards = self._outcomes.get(joint) or self._outcome(joint)
-            rewards = self._noise.paid(rewards, self._noise_rng)
+            rewards = self._noise.paid(rewards, self._noise_rng, self.game, joint)
 
         if self.memory > 1:
             observation = np.concatenate((observation, self._observation[: -len(observation)]))
@@ -152,7 +156,7 @@ class RepeatedGameEnv(ParallelEnv):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update({"own_first": False} | state)
-        if self._noise:  # Vectorisers clone an env by pickling it.
+        if self._noise_rng:  # Vectorisers clone an env by pickling it.
             self._noise_rng = noise_generator(None)
 
     def _outcome(self, joint: tuple[int, ...]) -> tuple[Observation, dict[str, float]]:

@@ -21,3 +21,8 @@ class About(NamedTuple):
     guarantees: str = "none"
     games: str = "any game"
     """One of the keys of `GAME_KINDS`, which the manual lists."""
+
+    @property
+    def is_told(self) -> bool:
+        """Whether it may know payoffs beyond their range. One with no name has declared nothing."""
+        return not self.name or self.knows not in ("nothing", "payoff range", "payoff ranges")

@@ -5,7 +5,7 @@ import functools
 import math
 import warnings
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,10 @@ from awesome_marl._checks import one_of
 from awesome_marl._errors import InputError
 from awesome_marl._types import Floats, Ints, Observation
 from awesome_marl.equilibria._measures import checked_profile, own_payoff_matrix
+from awesome_marl.games._load import GameLike, load_game
+from awesome_marl.games._payoffs import describe_size
 from awesome_marl.games._stage_game import TIE
+from awesome_marl.games._unknown import UnknownGame
 from awesome_marl.learning._protocol import also_observes
 from awesome_marl.learning._rates import Rate, checked_rate, scaled
 from awesome_marl.learning._seat import Seat
@@ -50,6 +53,8 @@ class Learner(SeatedPolicy):
     """
 
     also_observes: tuple[str, ...] = ()
+    _kept_units: tuple[float, float] | None = None
+    """Those of the game that it was made for, once it has been carried into another."""
     mixes_on_purpose: ClassVar[bool] = False
     """Whether its mixed strategy is what it has learned, and not exploration."""
 
@@ -108,6 +113,37 @@ class Learner(SeatedPolicy):
         if self._seat.observe(actions, self._unit_reward(reward)):
             self._attend()
 
+    def carried_into(self, game: GameLike) -> Self:
+        """A copy that goes on in another game of the same shape, and is not told of the change.
+
+        It keeps what it has learned, and the reward range that it was made with.
+
+        Parameters
+        ----------
+        game : game
+            Anything that `load_game` takes. This seat's payoffs must lie within that range.
+        """
+        game, name, (low, scale) = load_game(game), type(self).__name__, self.payoff_units()
+        is_untold = isinstance(self.game, UnknownGame) or self._kept_units or not self.about.is_told
+        if not is_untold or also_observes(self):
+            raise InputError(
+                "only a learner that knows no more than its own payoff range can be carried into "
+                f"another game. If {name} is one, make it for an unknown_game"
+            )
+        if game.action_counts != self.game.action_counts:
+            sizes = (describe_size(it.action_counts) for it in (self.game, game))
+            raise InputError("{} was made for a {} game, not a {} one".format(name, *sizes))
+        least = float(game._lows[self.player])
+        most, slack = least + float(game._ranges[self.player]), TIE * scale
+        if least < low - slack or most > low + scale + slack:
+            raise InputError(
+                f"{name} was made for rewards from {low:g} to {low + scale:g}, but this game's go "
+                f"from {least:g} to {most:g}. Make it for an unknown_game whose range covers both"
+            )
+        carried = copy.deepcopy(self)
+        carried.game, carried._kept_units = game, (low, scale)
+        return carried
+
     # What a constructor may need.
 
     def unit_payoffs(self) -> Floats:
@@ -121,6 +157,8 @@ class Learner(SeatedPolicy):
 
     def payoff_units(self) -> tuple[float, float]:
         """`(low, scale)`, such that a rule's reward r is the payoff `low + scale * r`."""
+        if self._kept_units:
+            return self._kept_units
         return float(self.game._lows[self.player]), float(self.game._scales[self.player])
 
     def unit_temperature(self, temperature: Rate | None, units: str) -> Rate | None:

@@ -34,6 +34,8 @@ class Table:
         self._seats = [learner._seat for learner in learners]
         self._rows = np.array([seat.row for seat in self._seats])
         self._payoffs, self._terms = _loop.game_arrays(game, noise)
+        for player, learner in enumerate(learners):
+            self._terms[[_loop.LOW, _loop.SCALE], player] = learner.payoff_units()
         self._tremble, self._noise_rng = noise.tremble, noise_rng
         self._actions = np.zeros(game.n_players, dtype=np.int64)
         self._is_interpreted = any(seat.is_interpreted for seat in self._seats)
@@ -85,8 +87,9 @@ class Table:
             seat.state.rounds += rounds - 1
             learner.observe_counts(drawn)
         learn = machine_code(_loop.learn, _loop.LEARN, interpreted=self._is_interpreted)
+        means = self._payoffs[last, : len(self._seats)]
         if learn(
-            self._rows, self._actions, (self._payoffs[last] - self._game._lows) / self._game._scales
+            self._rows, self._actions, (means - self._terms[_loop.LOW]) / self._terms[_loop.SCALE]
         ):
             self._attend()
 

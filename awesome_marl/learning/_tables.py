@@ -38,6 +38,7 @@ class Tables:
             if seat.row[_loop.STRATEGIES]:
                 raise UnsupportedGameError(f"{type(learner).__name__} cannot play an open seat")
             self._rows[copy, player] = seat.row
+            self._terms[_loop.LOW, player], self._terms[_loop.SCALE, player] = learner._units
             if seat.is_interpreted:
                 self._play = _loop.play_copies
         if seated:

@@ -158,7 +158,9 @@ def checked_for_seat(policy: Any, game: StageGame, player: int) -> Any:
                 f"{label_of(policy)} was made for seat {policy.player}, not for seat {player}"
             )
         if policy.game._digest != game._digest:
-            raise UnsupportedGameError(f"{label_of(policy)} was made for another game")
+            can_move = hasattr(policy, "carried_into") and not policy.about.is_told
+            advice = "; policy.carried_into(game) goes on in this one" if can_move else ""
+            raise UnsupportedGameError(f"{label_of(policy)} was made for another game{advice}")
     return policy
 
 
