@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-PICKLE_VERSION = 2
+PICKLE_VERSION = 3
 
 _FAMILIES = {
     "learning": "choice equilibrium_option joint rates",
@@ -51,6 +51,10 @@ def upgraded(policy: Any, state: dict[str, Any], version: int) -> dict[str, Any]
         state["n_actions"] = state.pop("_n_actions")
         if "_arrays" in state:
             _upgrade_learner_from_1(policy, state)
+    if version < 3 and hasattr(policy, "_solver_fields"):  # Minimax-Q and Nash-Q.
+        policy.player = state["player"]
+        added = policy._solver_fields(state["game"].action_counts, 0.0)
+        state.update(_me=state["_me"] | added, _initial=state["_initial"] | added)
     return state
 
 

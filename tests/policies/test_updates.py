@@ -1,13 +1,18 @@
 """A few updates of each learner, worked out from its definition."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from helpers import show, step_through
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import array_shapes, arrays
 from pytest import approx
 
 import awesome_marl as am
+from awesome_marl.policies.value import _matrix_game
 
 RPS, DILEMMA, PENNIES = "rock_paper_scissors", "prisoners_dilemma", "matching_pennies"
 R, P, S = range(3)
@@ -170,3 +175,19 @@ def test_fixed_strategies():
     assert am.Maximin("stag_hunt", 1).strategy == approx([0, 1])
     assert am.Nash("stag_hunt", 1).strategy == approx([1, 0])
     assert np.ptp([am.Stationary(RPS, 0, seed).strategy[0] for seed in range(9)]) > 0.2
+
+
+def test_matrix_ucb():
+    learner = am.MatrixUCB(PENNIES, 0, horizon=10, exploration=0.01)
+    show(learner, *[(0, 0)] * 4, (1, 1), (0, 1))
+    bonus = math.sqrt(0.01 * math.log(2 * 10**2 * 4))
+    # Heads earns 1 + bonus / 2 or bonus, and tails earns bonus or 1 + bonus.
+    assert learner.strategy[0] == approx(1 / (2 - bonus / 2))
+
+
+@given(arrays(np.float64, array_shapes(min_dims=2, max_dims=2), elements=st.integers(-3, 3)))
+def test_the_compiled_maximin_solver_agrees_with_scipy(payoffs):
+    solver = SimpleNamespace(**_matrix_game.initial_state(*payoffs.shape))
+    value = _matrix_game.solve(solver, payoffs, strategy := np.zeros(payoffs.shape[1]))
+    assert value == approx(am.kit.maximin(payoffs)[1], abs=1e-9)
+    assert value == approx((payoffs @ strategy).min()) and strategy.min() >= 0

@@ -4,7 +4,8 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import About, Floats, Ints, State
-from awesome_marl.policies.value._stage_q import StageQ, learn_values
+from awesome_marl.policies.value import _matrix_game
+from awesome_marl.policies.value._stage_q import StageQ, explore, learn_values
 
 
 class MinimaxQ(StageQ):
@@ -24,7 +25,14 @@ class MinimaxQ(StageQ):
 
     @staticmethod
     def rule(me: State, actions: Ints, reward: float) -> None:
-        learn_values(me, actions, (reward,))
+        if learn_values(me, actions, (reward,)):
+            _solve_if_unique(me)
+        explore(me)
+
+    def _solver_fields(self, sizes: tuple[int, ...], lag: float) -> dict[str, object]:
+        shape = sizes[1 - self.player], sizes[self.player]
+        solver = _matrix_game.initial_state(*shape)
+        return super()._solver_fields(sizes, lag) | {"solver": solver, "matrix": np.zeros(shape)}
 
     def _count_tables(self) -> int:
         return 1
@@ -32,3 +40,11 @@ class MinimaxQ(StageQ):
     def _solve(self, tables: Floats) -> tuple[Floats, Floats]:
         strategy, value = kit.maximin(np.moveaxis(tables[0], self.player, -1))
         return strategy, np.array([value])
+
+
+def _solve_if_unique(me: State) -> None:
+    for joint in range(me.tables.shape[1]):
+        first, second = divmod(joint, me.sizes[1])
+        me.matrix[(first, second) if me.player else (second, first)] = me.tables[0, joint]
+    me.state_values[0] = _matrix_game.solve(me.solver, me.matrix, me.policy)
+    me.wants_python = not _matrix_game.was_unique(me.solver)

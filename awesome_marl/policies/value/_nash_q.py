@@ -4,7 +4,10 @@ import math
 
 from awesome_marl import StageGame, kit, nash_equilibrium
 from awesome_marl.kit import About, Floats, Ints, State
-from awesome_marl.policies.value._stage_q import StageQ, learn_values
+from awesome_marl.policies.value._stage_q import StageQ, explore, learn_values
+
+_CLEAR = 1e-6
+"""A difference that rounding the tables, as `_solve` does, cannot turn into a tie."""
 
 
 class NashQ(StageQ):
@@ -21,7 +24,9 @@ class NashQ(StageQ):
 
     @staticmethod
     def rule(me: State, actions: Ints, reward: float) -> None:
-        learn_values(me, actions, me.all_rewards)
+        if learn_values(me, actions, me.all_rewards):
+            me.wants_python = not _play_clear_pure_equilibrium(me)
+        explore(me)
 
     def _count_tables(self) -> int:
         return self.game.n_players
@@ -32,3 +37,35 @@ class NashQ(StageQ):
         profile = nash_equilibrium(StageGame(tables.round(round(-math.log10(finest)) - 1)))
         values = kit.joint_distribution(profile).ravel() @ tables.reshape(len(tables), -1).T
         return profile[self.player], values
+
+
+def _play_clear_pure_equilibrium(me: State) -> bool:
+    """Take the pure equilibrium that `nash_equilibrium` surely would, if there is just one."""
+    found = -1
+    for joint in range(me.tables.shape[1]):
+        margin = _stability(me, joint)
+        if margin > -_CLEAR:
+            if margin < _CLEAR or found >= 0:
+                return False
+            found = joint
+    if found < 0:
+        return False
+    stride = me.tables.shape[1]
+    for player in range(len(me.sizes)):
+        stride //= me.sizes[player]
+        me.state_values[player] = me.tables[player, found]
+        if player == me.player:
+            kit.play_purely(found // stride % me.sizes[player], me.policy)
+    return True
+
+
+def _stability(me: State, joint: int) -> float:
+    """The least that any player would lose by leaving this joint action."""
+    margin, stride = math.inf, me.tables.shape[1]
+    for player in range(len(me.sizes)):
+        stride //= me.sizes[player]
+        table, played = me.tables[player], joint // stride % me.sizes[player]
+        for action in range(me.sizes[player]):
+            if action != played:
+                margin = min(margin, table[joint] - table[joint + (action - played) * stride])
+    return margin

@@ -1,7 +1,8 @@
 """What minimax-Q and Nash-Q share: Q-values that form a game, solved again whenever they change.
 
-Rewards here are not random, so with sample averages and no discounting a value changes only at
-its first visit, and play is compiled from then on. Other settings solve a game on most rounds.
+With exact rewards, sample averages and no discounting, a value changes only at its first visit.
+Otherwise values change in most rounds. A rule then solves the game itself where it can tell that
+Python's solver would give the same answer.
 """
 
 import math
@@ -23,8 +24,8 @@ _SAMPLE_AVERAGE = Decay(1.0)
 _EPSILON = Decay(1.0, scale=4.0, power=0.5)
 
 
-def learn_values(me: State, actions: Ints, rewards: Floats | tuple[float]) -> None:
-    """Move each table towards its reward, and ask for a solve if any value changed."""
+def learn_values(me: State, actions: Ints, rewards: Floats | tuple[float]) -> bool:
+    """Move each table towards its reward, and tell whether it is time to solve the game again."""
     joint = kit.joint_index(actions, me.sizes, -1)
     step = kit.rate_at(me.learning_rate, me.visits[joint])
     me.visits[joint] += 1
@@ -33,11 +34,14 @@ def learn_values(me: State, actions: Ints, rewards: Floats | tuple[float]) -> No
         new = (1 - step) * old + step * (rewards[table] + me.discount * me.state_values[table])
         if abs(new - old) >= 1e-14:  # Rounding alone is not worth a solve.
             me.tables[table, joint] = new
-            me.wants_python = True
-    _explore(me)
+            me.is_stale = True
+    if not me.is_stale or me.rounds < me.solved_at * (1 + me.lag):
+        return False
+    me.is_stale, me.solved_at = False, me.rounds
+    return True
 
 
-def _explore(me: State) -> None:
+def explore(me: State) -> None:
     kit.mix_with_uniform(me.policy, kit.rate_at(me.epsilon, me.rounds), me.strategy)
 
 
@@ -51,6 +55,7 @@ class StageQ(Learner):
         learning_rate: Rate = _SAMPLE_AVERAGE,
         epsilon: Rate = _EPSILON,
         discount: float = 0.0,
+        lag: float = 0.0,
     ) -> None:
         super().__init__(game, player, seed)
         n_tables = self._count_tables()
@@ -63,7 +68,11 @@ class StageQ(Learner):
             learning_rate=kit.checked_rate("learning_rate", learning_rate),
             epsilon=kit.checked_rate("epsilon", epsilon),
             discount=kit.real_number("discount", discount, 0, 1, "[)"),
+            **self._solver_fields(self.game.action_counts, kit.real_number("lag", lag, 0)),
         )
+
+    def _solver_fields(self, sizes: tuple[int, ...], lag: float) -> dict[str, object]:
+        return {"lag": lag, "is_stale": False, "solved_at": 0}
 
     @property
     def learned_strategy(self) -> Floats:
@@ -76,7 +85,7 @@ class StageQ(Learner):
     def between_rounds(self) -> None:
         tables = self.me.tables.reshape(-1, *self.game.action_counts)
         self.me.policy, self.me.state_values = self._solve(tables)
-        _explore(self.me)
+        explore(self.me)
 
     def _count_tables(self) -> int:
         raise NotImplementedError
