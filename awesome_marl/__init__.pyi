@@ -26,6 +26,7 @@ from .equilibria._welfare import welfare_equilibrium as welfare_equilibrium
 from .games._load import load_game as load_game
 from .games._load import save_game as save_game
 from .games._stage_game import StageGame as StageGame
+from .games._unknown import unknown_game as unknown_game
 from .learning._protocol import Policy as Policy
 from .learning._rates import Decay as Decay
 from .learning._rates import Exponential as Exponential
@@ -33,6 +34,7 @@ from .policies.awesome._awesome import Awesome as Awesome
 from .policies.awesome._fast_awesome import FastAwesome as FastAwesome
 from .policies.awesome._schedules import check_schedule as check_schedule
 from .policies.awesome._schedules import make_schedule as make_schedule
+from .policies.awesome.curious._curious_awesome import CuriousAwesome as CuriousAwesome
 from .policies.awesome.safe._safe_awesome import SafeAwesome as SafeAwesome
 from .policies.belief._calibrated import Calibrated as Calibrated
 from .policies.belief._conditional_fictitious_play import (
@@ -62,6 +64,7 @@ from .policies.scripted._tit_for_tat import TitForTat as TitForTat
 from .policies.value._fmq import FMQ as FMQ
 from .policies.value._hysteretic_q import HystereticQ as HystereticQ
 from .policies.value._joint_action_learner import JointActionLearner as JointActionLearner
+from .policies.value._matrix_ucb import MatrixUCB as MatrixUCB
 from .policies.value._minimax_q import MinimaxQ as MinimaxQ
 from .policies.value._nash_q import NashQ as NashQ
 from .policies.value._optimal_adaptive import OptimalAdaptive as OptimalAdaptive

@@ -25,7 +25,7 @@ SHAPES = [[2, 2], [2, 3], [3, 3], [2, 5], [4, 3], [5, 5], [8, 4], [2, 2, 2], [2,
 
 def roshambo():
     """Its constants were tuned on every other bot, in alphabetical order from the first."""
-    policies = ["safe_awesome", "roshambo(greenberg)", "fast_awesome"]
+    policies = ["safe_awesome", "roshambo(greenberg)", "curious_awesome", "fast_awesome"]
     scores, rows = roshambo_scores(policies, 100, FIRST_SEED, None), []
     for policy in policies:
         score = scores[policy]

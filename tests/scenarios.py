@@ -38,12 +38,14 @@ def expected_regret(result, losses):
     return result.joint_counts.reshape(len(losses), -1).sum(axis=1) @ losses
 
 
-def regrets_against_stationary(policy, shape, seeds, rounds=10_000):
-    """The compiled route gives every learner the same opponent draws."""
+def regrets_against_stationary(policy, shape, seeds, rounds=10_000, noise=0):
+    """The compiled route gives every learner the same opponent draws. `noise` is a share of the
+    learner's payoff range."""
     regrets = []
     for seed in seeds:
         game, opponents, losses = stationary_problem(shape, seed)
-        result = am.play(game, [policy, *opponents], rounds, seed, checkpoints=1, route="compiled")
+        options = {"route": "compiled", "reward_noise": noise * np.ptp(game.payoffs[0])}
+        result = am.play(game, [policy, *opponents], rounds, seed, checkpoints=1, **options)
         regrets.append(expected_regret(result, losses))
     return np.array(regrets)
 

@@ -19,7 +19,7 @@ from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._learner import Learner
 from awesome_marl.learning._protocol import strategy_of
 from awesome_marl.policies.awesome._epochs import EpochLearner
-from awesome_marl.policies.awesome.safe._safe_awesome import SafeAwesome
+from awesome_marl.policies.awesome.parts._base import SkeletonLearner
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -122,7 +122,7 @@ class Recorder:
                 curve[row] = policy.me.strategy  # It is checked when it is drawn from.
             elif (strategy := strategy_of(policy, curve.shape[1])) is not None:
                 curve[row] = strategy
-            if isinstance(policy, EpochLearner | SafeAwesome):
+            if isinstance(policy, EpochLearner | SkeletonLearner):
                 self._adapting[row, seat] = policy.phase == "adapting"
                 self._restarts[row, seat] = policy.restarts
         self._recorded += 1

@@ -2,6 +2,7 @@
 
 from awesome_marl.policies.awesome._awesome import Awesome
 from awesome_marl.policies.awesome._fast_awesome import FastAwesome
+from awesome_marl.policies.awesome.curious._curious_awesome import CuriousAwesome
 from awesome_marl.policies.awesome.safe._safe_awesome import SafeAwesome
 from awesome_marl.policies.belief._calibrated import Calibrated
 from awesome_marl.policies.belief._conditional_fictitious_play import ConditionalFictitiousPlay
@@ -23,6 +24,7 @@ from awesome_marl.policies.scripted._tit_for_tat import TitForTat
 from awesome_marl.policies.value._fmq import FMQ
 from awesome_marl.policies.value._hysteretic_q import HystereticQ
 from awesome_marl.policies.value._joint_action_learner import JointActionLearner
+from awesome_marl.policies.value._matrix_ucb import MatrixUCB
 from awesome_marl.policies.value._minimax_q import MinimaxQ
 from awesome_marl.policies.value._nash_q import NashQ
 from awesome_marl.policies.value._optimal_adaptive import OptimalAdaptive
@@ -39,6 +41,7 @@ POLICIES.update(
         Awesome,
         FastAwesome,
         SafeAwesome,
+        CuriousAwesome,
         QLearning,
         JointActionLearner,
         FictitiousPlay,
@@ -57,6 +60,7 @@ POLICIES.update(
         GIGAWoLF,
         Hedge,
         UCB,
+        MatrixUCB,
         HystereticQ,
         FMQ,
         RMax,

@@ -72,3 +72,53 @@ def test_a_tournament_keeps_its_noise(tmp_path):
 def test_bad_noise_is_refused(noise):
     with pytest.raises(am.InputError, match="must be a finite number"):
         am.play(RPS, ["nash"] * 2, **noise)
+
+
+UNEVEN = am.StageGame(RPS.payoffs, noise=np.arange(18).reshape(2, 3, 3) / 10)
+
+
+@pytest.mark.parametrize("game", [UNEVEN, "stochastic_climbing(fully=True)"])
+@pytest.mark.parametrize("name", ["q_learning", "minimax_q", "nash_q(lag=0.1)", "curious_awesome"])
+def test_a_games_own_noise_is_drawn_alike_on_both_routes(name, game):
+    compiled, stepped = (
+        am.play(game, [name, "phc"], 600, 3, route=route, reward_noise=0.1, trace=True).trace
+        for route in ("compiled", "env")
+    )
+    assert compiled.actions.tolist() == stepped.actions.tolist()
+    np.testing.assert_allclose(compiled.rewards, stepped.rewards, atol=1e-12)
+
+
+def test_noise_differs_by_cell_and_player():
+    trace = am.play(UNEVEN, ["uniform"] * 2, 90_000, trace=True).trace
+    for joint in np.ndindex(3, 3):
+        rewards = trace.rewards[(trace.actions == joint).all(axis=1)]
+        assert rewards.mean(axis=0) == pytest.approx(UNEVEN.payoffs[:, *joint], abs=0.07)
+        assert rewards.std(axis=0) == pytest.approx(UNEVEN.noise[:, *joint], rel=0.04)
+
+
+def test_stochastic_climbing_pays_both_players_14_or_0():
+    rewards = am.play(
+        "stochastic_climbing", ["cycle(actions=[1])"] * 2, 2000, trace=True
+    ).trace.rewards
+    assert set(map(tuple, rewards)) == {(0, 0), (14, 14)}
+    assert rewards.mean() == pytest.approx(7, abs=0.6)
+
+
+def test_noise_is_saved_or_the_file_is_refused(tmp_path):
+    am.save_game(UNEVEN, tmp_path / "game.json")
+    assert am.load_game(tmp_path / "game.json") == pickle.loads(pickle.dumps(UNEVEN)) == UNEVEN
+    assert am.StageGame(UNEVEN.payoffs) != UNEVEN
+    with pytest.raises(am.InputError, match="only .json can hold this game's noise"):
+        am.save_game(UNEVEN, tmp_path / "game.nfg")
+
+
+@pytest.mark.parametrize("noise", [-np.ones((3, 3)), np.ones((2, 2)), np.full((3, 3), np.nan), "a"])
+def test_bad_noise_in_a_game_is_refused(noise):
+    with pytest.raises(am.InputError, match="noise"):
+        am.StageGame(RPS.payoffs, noise=noise)
+
+
+@pytest.mark.parametrize("name", ["minimax_q", "nash_q(lag=0.01)"])
+def test_the_solving_learners_find_the_equilibrium_under_noise(name):
+    result = am.play(RPS, [name] * 2, 30_000, reward_noise=0.5)
+    assert result.policies[0].learned_strategy == pytest.approx([1 / 3] * 3, abs=0.02)

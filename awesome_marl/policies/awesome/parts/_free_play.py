@@ -16,6 +16,7 @@ from awesome_marl.policies.awesome.parts import (
     _selection,
     _steady,
 )
+from awesome_marl.policies.value._matrix_game import dot
 
 
 def initial_state(
@@ -52,7 +53,7 @@ def watch(me: State, own: int, others: int, handicap: float) -> None:
 
 def account(me: State, actions: Ints, others: int) -> tuple[float, bool]:
     """Enter a free round. Returns what the plan earned, and whether the others have changed."""
-    earned = _guard.dot(me.payoffs[others], me.plan)
+    earned = dot(me.payoffs[others], me.plan)
     _guard.record(me.guard, earned)
     changed = _changes.has_changed(me.changes, actions, me.sizes, me.player, me.guard.rounds)
     if changed:

@@ -3,6 +3,7 @@
 import math
 
 from awesome_marl.kit import Floats, State
+from awesome_marl.policies.value._matrix_game import dot
 
 ALLOWANCE = (2.0, 0.2)
 """(a, b): after t rounds of free play, the ledger stays above -(a + b sqrt(t))."""
@@ -38,10 +39,3 @@ def make_safe(guard: State, payoffs: Floats, strategy: Floats) -> None:
         kept = spare / at_risk if spare > 0 else 0.0
         for action in range(len(strategy)):
             strategy[action] = kept * strategy[action] + (1 - kept) * guard.maximin[action]
-
-
-def dot(payoffs: Floats, strategy: Floats) -> float:
-    result = 0.0
-    for action in range(len(strategy)):
-        result += payoffs[action] * strategy[action]
-    return result

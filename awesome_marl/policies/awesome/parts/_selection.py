@@ -9,7 +9,7 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import Floats, Ints, State
-from awesome_marl.policies.awesome.parts._guard import dot
+from awesome_marl.policies.value._matrix_game import dot
 
 UNIT = 2**12
 """The integer that stands for a payoff of 1."""

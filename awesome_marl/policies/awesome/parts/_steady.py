@@ -6,7 +6,7 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import Floats, State
-from awesome_marl.policies.awesome.parts._guard import dot
+from awesome_marl.policies.value._matrix_game import dot
 
 SWITCH_MARGIN = 0.02
 MAXIMIN_MARGIN = 0.3

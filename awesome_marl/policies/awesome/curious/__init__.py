@@ -1,0 +1,1 @@
+"""Curious AWESOME, which is not told the payoffs."""

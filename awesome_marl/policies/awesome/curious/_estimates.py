@@ -1,0 +1,72 @@
+"""What it has learned of its own payoffs. A cell is one joint action."""
+
+import math
+
+import numpy as np
+
+from awesome_marl.kit import State
+
+WIDTH = 0.4
+"""Under noise, a cell's bonus is WIDTH * noise * sqrt(2 ln t / visits)."""
+GROWTH = 10
+"""An estimate is renewed when its visits, or the rounds, have grown by one part in so many."""
+_WEIGHT_OF_A_CELL = 20
+"""The most that one cell counts in the measure of noise, so that a quiet one cannot drown it."""
+_ROUNDING = 1e-12
+
+
+def initial_state(shape: tuple[int, int]) -> dict[str, object]:
+    return {
+        "means": np.zeros(shape),
+        "squares": np.zeros(shape),
+        "visits": np.zeros(shape, dtype=np.int64),
+        "due": np.zeros(shape, dtype=np.int64),
+        "is_noisy": False,
+        "bonus": 0.0,
+        "all_due": 0,
+    }
+
+
+def record(estimates: State, others: int, own: int, reward: float) -> bool:
+    """Add a reward, and tell whether that cell's estimate is due to be renewed."""
+    cell = others, own
+    visits = estimates.visits[cell] = estimates.visits[cell] + 1
+    surprise = reward - estimates.means[cell]
+    if visits > 1 and abs(surprise) > _ROUNDING and not estimates.is_noisy:
+        estimates.is_noisy, estimates.all_due = True, 0
+    if visits == 1 or estimates.is_noisy:
+        estimates.means[cell] += surprise / visits
+        estimates.squares[cell] += surprise * (reward - estimates.means[cell])
+    if visits < estimates.due[cell]:
+        return False
+    estimates.due[cell] = visits + 1 + visits // GROWTH
+    return True
+
+
+def are_all_due(estimates: State, rounds: int) -> bool:
+    """If so, it also measures the noise again."""
+    if rounds < estimates.all_due:
+        return False
+    estimates.all_due = rounds + 1 + rounds // GROWTH
+    if estimates.is_noisy:
+        estimates.bonus = WIDTH * math.sqrt(2 * _variance(estimates) * math.log(rounds))
+    return True
+
+
+def optimistic(estimates: State, others: int, own: int) -> float:
+    visits = estimates.visits[others, own]
+    if not visits:
+        return 1.0
+    return min(max(estimates.means[others, own] + estimates.bonus / math.sqrt(visits), 0.0), 1.0)
+
+
+def _variance(estimates: State) -> float:
+    total = weights = 0.0
+    for others in range(estimates.visits.shape[0]):
+        for own in range(estimates.visits.shape[1]):
+            repeats = estimates.visits[others, own] - 1
+            if repeats > 0:
+                weight = min(repeats, _WEIGHT_OF_A_CELL)
+                total += weight * estimates.squares[others, own] / repeats
+                weights += weight
+    return total / weights
