@@ -122,7 +122,9 @@ def run_tournament(options: Namespace) -> int:
     finally:
         command_line.reset(marker)
     print("Reward against the field (0 is a seat's worst payoff, 1 its best)\n")
-    print_table(_tables.leaderboard_table(result.standings), numbers=range(1, 5))
+    print_table(
+        _tables.leaderboard_table(result.standings, result.told_payoffs), numbers=range(1, 6)
+    )
     print("\nWithout the easy opponents (the worst case is reward less the maximin value)\n")
     robust = _tables.robustness_table(result.robustness)
     print_table(robust, numbers=range(1, len(robust[0]) - 2))

@@ -13,17 +13,28 @@ from matplotlib.patches import Patch
 from awesome_marl._style import COLOURS, fitted
 from awesome_marl._types import Floats
 from awesome_marl.arena.tournament._standings import Standing
+from awesome_marl.arena.tournament._told import NO, UNKNOWN, YES
 
 WIDTH = 10
 _MOST_NUMBERED_COLUMNS = 24
 
+_TOLD: dict[str, tuple[dict[str, Any], str]] = {
+    YES: ({"marker": "o"}, "told the payoffs"),
+    NO: ({"marker": "o", "mfc": "white"}, "not told"),
+    UNKNOWN: ({"marker": "x"}, "may have been told"),
+}
 
-def leaderboard(ranked: Sequence[Standing]) -> Figure:
+
+def leaderboard(ranked: Sequence[Standing], told: Mapping[str, str]) -> Figure:
     names = [fitted(row.policy, 45, 2) for row in ranked]
-    figure = Figure(figsize=(WIDTH, 0.8 + 0.3 * len(ranked)))
+    figure = Figure(figsize=(WIDTH, 1.1 + 0.3 * len(ranked)))
     axes, places = figure.subplots(), range(len(ranked))
     axes.hlines(places, [r.low for r in ranked], [r.high for r in ranked], COLOURS[5], linewidth=4)
-    axes.plot([row.score for row in ranked], places, "o", color=COLOURS[0], ms=5)
+    for answer, (marker, label) in _TOLD.items():
+        if shown := [place for place in places if told[ranked[place].policy] == answer]:
+            scores = [ranked[place].score for place in shown]
+            axes.plot(scores, shown, color=COLOURS[0], ls="", ms=6, label=label, **marker)
+    figure.legend(loc="outside upper center", ncols=len(_TOLD), frameon=False)
     axes.set_yticks(places, names)
     axes.set(ylim=(len(ranked) - 0.5, -0.5), xlabel="score, with its 95% interval")
     axes.grid(color="#eeeeee")

@@ -22,6 +22,7 @@ from awesome_marl.arena.tournament._standings import LEAST_SEEDS_TO_COMPARE, kno
 from awesome_marl.arena.tournament._store import open_store
 from awesome_marl.arena.tournament._summary import Summary
 from awesome_marl.arena.tournament._sweeps import sweeps_among
+from awesome_marl.arena.tournament._told import YES
 from awesome_marl.games._payoffs import describe_size
 
 _MOST_COLUMNS = 24
@@ -89,17 +90,23 @@ class _Page:
         return parts
 
     def rankings(self) -> list[str]:
-        result, labels = self._result, self._labels
+        result, labels, told = self._result, self._labels, self._result.told_payoffs
         parts = [
             heading("Leaderboard"),
             text(
                 "The score is the mean reward against the field. Where a policy could not play "
                 "some matches, it is compared with the others only on the same game and opponent."
             ),
-            self._table("leaderboard", _tables.leaderboard_table(result.standings)),
-            self._image("leaderboard", _maps.leaderboard(result.standings)),
+            self._table("leaderboard", _tables.leaderboard_table(result.standings, told)),
+            self._image("leaderboard", _maps.leaderboard(result.standings, told)),
         ]
-        if len(labels) > 1 and self._summary.seeds >= LEAST_SEEDS_TO_COMPARE:
+        if YES in (answers := {told[label] for label in labels}) and len(answers) > 1:
+            unequal = (
+                "These policies do not start equal. Some were told the payoffs, while others had "
+                "to learn theirs from rewards, or may have had to."
+            )
+            parts.insert(1, text(unequal, "alert"))
+        if len(labels) > 1 and self._summary.seeds > 1:
             signs = np.full((len(labels), len(labels)), np.nan)
             for first, second in zip(*np.triu_indices(len(labels), 1), strict=True):
                 found = result.compare(labels[first], labels[second])
@@ -110,7 +117,8 @@ class _Page:
                 heading("Does one beat another?"),
                 text(
                     "Differences in score, paired by seed. The intervals hold for all "
-                    f"{len(labels) * (len(labels) - 1) // 2:,} pairs at once (Bonferroni)."
+                    f"{len(labels) * (len(labels) - 1) // 2:,} pairs at once (Bonferroni). "
+                    f"No winner is named from fewer than {LEAST_SEEDS_TO_COMPARE} seeds."
                 ),
                 self._image("comparisons", _maps.verdicts(signs, labels)),
                 folded(

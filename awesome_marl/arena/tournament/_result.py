@@ -15,6 +15,7 @@ from awesome_marl.arena.tournament._robustness import Robustness, robustness
 from awesome_marl.arena.tournament._standings import Comparison, Standing, compared, standings
 from awesome_marl.arena.tournament._store import open_store
 from awesome_marl.arena.tournament._summary import Summary
+from awesome_marl.arena.tournament._told import UNKNOWN
 from awesome_marl.arena.tournament._worker import FAILED, PLAYED, SKIPPED, Outcome
 
 if TYPE_CHECKING:
@@ -52,6 +53,12 @@ class TournamentResult:
         """Each policy's Nash average and worst case."""
         return Records(robustness(self._summary))
 
+    @property
+    def told_payoffs(self) -> dict[str, str]:
+        """Whether each entrant was told payoffs beyond their range: "yes", "no" or "unknown"."""
+        told = self._summary.settings.get("told", {})
+        return {label: told.get(label, UNKNOWN) for label in self._summary.policies}
+
     def compare(self, first: str, second: str, comparisons: int | None = None) -> Comparison:
         """Does `first` score more than `second`? The interval holds together with those of so many
         `comparisons`, by default all pairs of policies."""
@@ -65,7 +72,8 @@ class TournamentResult:
         """A tidy frame: "results" has a row for each match and seat, and "curves" for each
         checkpoint of those. "standings" has one for each policy, with its robustness."""
         if one_of("table", table, ("results", "curves", "standings")) == "standings":
-            return self.standings.to_pandas().merge(frame(list(self.robustness)), on="policy")
+            standings = self.standings.to_pandas().merge(frame(list(self.robustness)), on="policy")
+            return standings.assign(told_payoffs=standings["policy"].map(self.told_payoffs))
         with open_store(self.folder) as store:
             if table == "results":
                 return frame([row for it in store.outcomes() for row in _seat_rows(it)])

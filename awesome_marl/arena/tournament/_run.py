@@ -32,6 +32,7 @@ from awesome_marl.arena.tournament._same_code import SameCode
 from awesome_marl.arena.tournament._spot_check import changed_policies
 from awesome_marl.arena.tournament._store import FILE_NAME, Store, open_store
 from awesome_marl.arena.tournament._summary import Summary
+from awesome_marl.arena.tournament._told import told_payoffs
 from awesome_marl.arena.tournament._warm_up import warm_up
 from awesome_marl.games._load import GameLike
 from awesome_marl.games._noise import checked_noise
@@ -110,6 +111,7 @@ def tournament(
                     warm_up(games, entrants, backend)
             if changed := changed_policies(store, games, entrants, suspects, backend):
                 raise store.outdated(changed, "has changed: its matches now end differently")
+            store.note_told(told_payoffs(games, entrants, backend))
         write_config(folder, games, entrants, field, terms, seeds)
         try:
             tracebacks = _play_pending(store, games, entrants, backend, progress)

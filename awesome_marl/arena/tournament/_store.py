@@ -72,7 +72,8 @@ class Store:
     def settings(self) -> dict[str, Any]:
         """`rounds`, `seeds`, the curves' `checkpoints`, and the `releases` that have run it.
 
-        Newer folders add the policies' `fingerprints`, and the `code` that last checked them.
+        Newer folders add the policies' `fingerprints`, and the `code` that last checked them,
+        and which of them are `told` the payoffs.
         """
         return {
             name: json.loads(text) for name, text in self._sql.execute("SELECT * FROM settings")
@@ -197,6 +198,10 @@ class Store:
             f"and replay them, pass --replay {shlex.join(labels)} (in Python, "
             f"replay={list(labels)}); to keep them, use another folder"
         )
+
+    def note_told(self, told: Mapping[str, str]) -> None:
+        """Within `configuring`: whether each entrant is told the payoffs."""
+        self._sql.execute("INSERT OR REPLACE INTO settings VALUES ('told', ?)", (json.dumps(told),))
 
     def count_played(self) -> int:
         query = "SELECT COUNT(*) FROM matches WHERE status = ?"

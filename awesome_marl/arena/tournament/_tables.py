@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from awesome_marl._types import Floats
 from awesome_marl.arena.tournament._robustness import Robustness
@@ -12,7 +12,7 @@ from awesome_marl.arena.tournament._summary import Summary
 Table = list[list[str]]
 
 
-def leaderboard_table(rows: Sequence[Standing]) -> Table:
+def leaderboard_table(rows: Sequence[Standing], told: Mapping[str, str]) -> Table:
     """The plain mean and the games played are shown only where they add something."""
     table = [["Policy", "Score", "95% interval", "Mean of what it played", "Games"]] + [
         [
@@ -24,7 +24,9 @@ def leaderboard_table(rows: Sequence[Standing]) -> Table:
         ]
         for row in rows
     ]
-    return table if any(row[1] != row[3] for row in table[1:]) else [row[:3] for row in table]
+    width = 5 if any(row[1] != row[3] for row in table[1:]) else 3
+    answers = ["Told the payoffs", *(told[row.policy] for row in rows)]
+    return [[*row[:width], answer] for row, answer in zip(table, answers, strict=True)]
 
 
 def robustness_table(rows: Sequence[Robustness]) -> Table:

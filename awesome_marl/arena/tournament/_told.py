@@ -1,0 +1,56 @@
+"""Which entrants are told the payoffs, so that a report can say when a comparison is unequal."""
+
+import contextlib
+import functools
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from awesome_marl._errors import UnsupportedGameError
+from awesome_marl.arena.tournament._backends import Backend, run_all
+from awesome_marl.arena.tournament._entries import Entrant
+from awesome_marl.arena.tournament._worker import running
+from awesome_marl.games._stage_game import StageGame
+from awesome_marl.games._unknown import PayoffsUnknownError, UnknownGame
+from awesome_marl.learning._seated import SeatedPolicy
+from awesome_marl.seating._adapters import is_adapter
+from awesome_marl.seating._registry import is_policy_object, make_policy
+
+YES, NO, UNKNOWN = "yes", "no", "unknown"
+
+
+def told_payoffs(
+    games: Mapping[str, StageGame], entrants: Mapping[str, Entrant], backend: Backend
+) -> dict[str, str]:
+    """Each is made for a game that has no payoffs, to see whether it asks for them. Workers do
+    that for users' policies, whose constructors must not run in the driver."""
+    by_shape = {game.action_counts: game for game in games.values()}
+    blanks = [
+        UnknownGame(shape, np.column_stack([game._lows, game._lows + game._scales]))
+        for shape, game in by_shape.items()
+    ]
+    told = {label: _is_told(it, blanks) for label, it in entrants.items() if it.is_built_in}
+    others = [label for label in entrants if label not in told]
+    tasks = [functools.partial(_is_told, entrants[label], blanks) for label in others]
+    for label, answer in zip(others, run_all(tasks, backend), strict=True):
+        told[label] = UNKNOWN if answer.cancelled() or answer.exception() else answer.result()
+    return told
+
+
+def _is_told(entrant: Entrant, blanks: Sequence[UnknownGame]) -> str:
+    source = entrant.unpacked()
+    if is_policy_object(source) or is_adapter(source):  # It was made or trained elsewhere.
+        about = source.about if isinstance(source, SeatedPolicy) else None
+        return UNKNOWN if not (about and about.name) else YES if about.is_told else NO
+    for blank in blanks:
+        with contextlib.suppress(UnsupportedGameError), running(0, [entrant]):
+            try:
+                policy = make_policy(source, blank, 0, seed=0)
+            except PayoffsUnknownError:
+                return YES
+            held = getattr(policy, "__dict__", {}).values()
+            may_look_later = not isinstance(policy, SeatedPolicy) and any(
+                it is blank for it in held
+            )
+            return UNKNOWN if may_look_later else NO
+    return UNKNOWN
