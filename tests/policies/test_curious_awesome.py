@@ -147,6 +147,15 @@ def test_theorem_5_a_copy_that_sees_noise_late_asks_for_a_talk():
     assert result.policies[1].restarts >= 1 and result.nash_conv < 0.1
 
 
+def test_theorem_5_asking_for_a_talk_leaves_no_debt():
+    payoffs = [[[1, 0], [0, 1]], [[0, 0.24], [1, 0.84]]]
+    noisy = am.StageGame(payoffs, noise=[np.full((2, 2), 0.05), np.zeros((2, 2))])
+    for seed in range(3):
+        agents = am.play(payoffs, [CURIOUS] * 2, 100_000, seed).policies
+        result = am.play(noisy, [agent.carried_into(noisy) for agent in agents], 400_000, seed)
+        assert result.policies[0].mode == "equilibrium" and result.nash_conv < 0.01
+
+
 def test_theorem_6_under_noise_the_shortfall_a_round_is_small():
     totals = total_against_a_nemesis(RPS, 30_000, poses=False, noise=0.5)
     assert totals[-1] / 30_000 > -0.005  # A Q-learner's is -0.49.

@@ -191,3 +191,14 @@ def test_the_compiled_maximin_solver_agrees_with_scipy(payoffs):
     value = _matrix_game.solve(solver, payoffs, strategy := np.zeros(payoffs.shape[1]))
     assert value == approx(am.kit.maximin(payoffs)[1], abs=1e-9)
     assert value == approx((payoffs @ strategy).min()) and strategy.min() >= 0
+
+
+def test_the_compiled_maximin_solver_survives_near_ties():
+    rng = np.random.default_rng(0)
+    tables = [[[0, 1, 1, 0, 0], [1, 0, 2e-12, 1, 2], [2 - 2e-12, 1, 0, 0, 0], [2, 2, 0, 1, 2]]]
+    for size in [1e-13, 1e-12, 1e-11, 1e-10, 1e-9] * 60:
+        tables.append(rng.integers(3, size=(4, 5)) + size * rng.integers(-1, 2, (4, 5)))
+    for payoffs in np.array(tables) / 2:
+        solver = SimpleNamespace(**_matrix_game.initial_state(*payoffs.shape))
+        value = _matrix_game.solve(solver, payoffs, np.zeros(5))
+        assert value == approx(am.kit.maximin(payoffs.round(6))[1], abs=1e-7)

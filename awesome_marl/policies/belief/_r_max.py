@@ -10,6 +10,7 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import About, Floats, GameLike, Ints, Learner, State
+from awesome_marl.policies.belief._look_ahead import joint_numbers, value_actions
 
 _MAX_VALUES = 10_000_000
 _PRECISION = 1e-4
@@ -49,10 +50,9 @@ class RMax(Learner):
         )
         known = kit.whole_number("known", known, 1, 10**15)
         discount = kit.real_number("discount", discount, 0, 0.999)
-        joints = np.moveaxis(np.arange(payoffs.size).reshape(sizes), self.player, -1)
         self.begin(
             payoffs=payoffs,
-            joints=joints.reshape(payoffs.shape),
+            joints=joint_numbers(sizes, self.player),
             counts=np.zeros((states, len(payoffs)), dtype=np.int64),
             visits=np.zeros(states, dtype=np.int64),
             plan_at=np.full(states, known),
@@ -105,13 +105,4 @@ def _plan(me: State) -> None:
 
 
 def _value_actions(me: State, state: int) -> None:
-    # The state's older rounds, moved up to make room for the next joint action.
-    kept = state * me.joints.size % len(me.visits)
-    for action in range(len(me.values)):
-        me.values[action] = 0
-    for others in range(len(me.payoffs)):
-        if me.counts[state, others]:
-            chance = me.counts[state, others] / me.visits[state]
-            for action in range(len(me.values)):
-                later = me.state_values[kept + me.joints[others, action] if me.memory else 0]
-                me.values[action] += chance * (me.payoffs[others, action] + me.discount * later)
+    value_actions(me, state, me.counts[state], me.visits[state])

@@ -11,9 +11,11 @@ from awesome_marl import kit
 from awesome_marl.kit import Floats, State
 
 _ZERO = 1e-12
+_LEAST_PIVOT = 1e-9
+"""A near tie gives a tiny pivot, and dividing by that would ruin the table."""
 _CLEARLY_POSITIVE = 1e-7
 _GREEDY_PIVOTS = 20
-"""For each action. After those it follows Bland's rule, which is slower but cannot circle."""
+"""For each action. After those it takes the first column that helps, so as not to circle."""
 _MOST_PIVOTS = 10_000
 
 
@@ -96,13 +98,18 @@ def _entering(solver: State, is_greedy: bool) -> int:
 
 
 def _leaving(solver: State, column: int) -> int:
-    tableau, chosen, least = solver.tableau, 0, math.inf
+    """Of the rows that nearly tie, the one with the largest pivot (Harris's test)."""
+    tableau, least = solver.tableau, math.inf
     for row in range(len(solver.basic)):
-        if tableau[row, column] > _ZERO:
-            ratio = tableau[row, -1] / tableau[row, column]
-            is_tied = ratio < least + _ZERO and solver.basic[row] < solver.basic[chosen]
-            if ratio < least - _ZERO or is_tied:
-                chosen, least = row, ratio
+        if tableau[row, column] > _LEAST_PIVOT:
+            least = min(least, (max(tableau[row, -1], 0.0) + _LEAST_PIVOT) / tableau[row, column])
+    chosen, largest = 0, _LEAST_PIVOT
+    for row in range(len(solver.basic)):
+        if (
+            tableau[row, column] > largest + _ZERO
+            and tableau[row, -1] <= least * tableau[row, column]
+        ):
+            chosen, largest = row, tableau[row, column]
     return chosen
 
 

@@ -65,6 +65,7 @@ class CuriousAwesome(SkeletonLearner):
             skeleton=skeleton,
             talk=_talk.initial_state(sizes, self.player),
             talk_again_at=FOR_EVER,
+            has_heard_noise=False,
             estimates=_estimates.initial_state(hopes.shape),
             solver=_matrix_game.initial_state(*hopes.shape),
             seen=np.zeros(len(hopes), dtype=np.int64),
@@ -101,6 +102,8 @@ class CuriousAwesome(SkeletonLearner):
             me.skeleton.equilibrium = self.per_player(profile)
             me.skeleton.surpluses = _skeleton.surpluses(payoffs, profile)
             is_noisy = me.talk.heard_noisy
+            if is_noisy and not me.has_heard_noise:  # Asking to talk may have drained the ledgers.
+                me.has_heard_noise, me.skeleton.ledgers = True, np.zeros(len(me.sizes))
             me.talk_again_at = _talk.next_appointment(me.talk, me.rounds) if is_noisy else FOR_EVER
         _choose(me)
 

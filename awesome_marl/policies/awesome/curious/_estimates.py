@@ -6,8 +6,9 @@ import numpy as np
 
 from awesome_marl.kit import State
 
-WIDTH = 0.4
-"""Under noise, a cell's bonus is WIDTH * noise * sqrt(2 ln t / visits)."""
+WIDTH = 0.7
+"""Under noise, a cell's bonus is WIDTH * noise * sqrt(ln t / (visits * B)). An action has B cells,
+and their errors partly cancel while their bonuses add up."""
 GROWTH = 10
 """An estimate is renewed when its visits, or the rounds, have grown by one part in so many."""
 _WEIGHT_OF_A_CELL = 20
@@ -49,7 +50,9 @@ def are_all_due(estimates: State, rounds: int) -> bool:
         return False
     estimates.all_due = rounds + 1 + rounds // GROWTH
     if estimates.is_noisy:
-        estimates.bonus = WIDTH * math.sqrt(2 * _variance(estimates) * math.log(rounds))
+        estimates.bonus = WIDTH * math.sqrt(
+            _variance(estimates) * math.log(rounds) / len(estimates.means)
+        )
     return True
 
 

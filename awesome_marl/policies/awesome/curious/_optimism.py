@@ -20,7 +20,7 @@ def renew_all(me: State) -> None:
     for others in range(len(me.payoffs)):
         for own in range(len(me.plan)):
             has_changed |= _set_cell(me, others, own)
-    if has_changed:
+    if has_changed or me.estimates.is_noisy:
         _solve(me)
     _second_guess(me)
 

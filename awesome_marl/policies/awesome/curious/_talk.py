@@ -9,22 +9,22 @@ import math
 import numpy as np
 
 from awesome_marl.kit import Floats, Ints, State
+from awesome_marl.policies.belief._look_ahead import joint_numbers
 
 LEVELS = 2**30
 """A payoff is announced as a whole number from 0 to this."""
 FIRST_PASSES = 2
 """Twice, so that noise shows."""
 FIRST_APPOINTMENT, APPOINTMENT_GROWTH = 125, 10
-"""Under noise, talks are held after these rounds. So none is under way at a power of ten."""
+"""Under noise, talks are held after these rounds. So a short one is over by a power of ten."""
 
 
 def initial_state(sizes: tuple[int, ...], player: int) -> dict[str, object]:
     cells = math.prod(sizes)
     digits = [next(d for d in range(32) if size**d > LEVELS) if size > 1 else 0 for size in sizes]
-    others = np.arange(cells).reshape(*sizes[:player], *sizes[player + 1 :], sizes[player])
     return {
         "strides": [math.prod(sizes[seat + 1 :]) for seat in range(len(sizes))],
-        "places": np.moveaxis(others, -1, player).ravel(),
+        "places": np.argsort(joint_numbers(sizes, player), axis=None),
         "digits": digits,
         "slot": max(*digits, 1),
         "passes": FIRST_PASSES,
