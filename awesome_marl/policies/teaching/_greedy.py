@@ -1,0 +1,34 @@
+"""The greedy reply to a partner's counts after each joint action."""
+
+import numpy as np
+
+from awesome_marl import kit
+from awesome_marl.kit import Floats, State
+from awesome_marl.policies.belief._look_ahead import joint_numbers, value_actions
+from awesome_marl.policies.teaching._targets import DISCOUNT
+
+_PRIOR = 0.01
+"""A count for each action, so that an unvisited state has a uniform forecast."""
+
+
+def initial_state(payoffs: Floats, sizes: tuple[int, ...], player: int) -> dict[str, object]:
+    return {
+        "payoffs": payoffs,
+        "joints": joint_numbers(sizes, player),
+        "counts": np.full((payoffs.size, len(payoffs)), _PRIOR),
+        "state_values": np.full(payoffs.size, payoffs.mean(axis=0).max() / (1 - DISCOUNT)),
+        "values": np.zeros(sizes[player]),
+        "discount": DISCOUNT,
+        "state": -1,
+    }
+
+
+def observe(greedy: State, own: int, other: int) -> None:
+    """Count the round, sweep the plan once, and leave the new state's action values in `values`."""
+    if greedy.state >= 0:
+        greedy.counts[greedy.state, other] += 1
+    greedy.state = greedy.joints[other, own]
+    for offset in range(1, len(greedy.counts) + 1):
+        state = (greedy.state + offset) % len(greedy.counts)
+        value_actions(greedy, state, greedy.counts[state], kit.total(greedy.counts[state]))
+        greedy.state_values[state] = kit.largest(greedy.values)

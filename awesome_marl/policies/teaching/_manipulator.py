@@ -1,0 +1,123 @@
+"""Manipulator (Powers and Shoham, 2005), as DiGiovanni and Tewari (2022) implemented it.
+
+It is for two players, knows the game and observes the joint actions.
+"""
+
+import numpy as np
+
+from awesome_marl import kit
+from awesome_marl.kit import About, GameLike, Ints, Learner, State
+from awesome_marl.policies.teaching import _greedy
+from awesome_marl.policies.teaching._targets import MOST_JOINT_ACTIONS, next_step, targets_of
+
+PERIODS = 20
+"""Into which the horizon is divided. Means and tests are over one period."""
+FIRST_TEST = 7
+"""The periods after which it tests whether the partner is stationary."""
+TOLERANCE = 0.025
+_SWITCHES_A_PERIOD = 0.5
+
+
+class Manipulator(Learner):
+    """Leads to the enforceable target that pays it most, and follows if the partner will not go.
+
+    Parameters
+    ----------
+    game : game
+        Anything that `load_game` takes.
+    player : int
+        Its seat, counting from 0.
+    seed : int, optional
+        For its random draws.
+    horizon : int, default 50,000
+        The number of rounds that it expects to play.
+    """
+
+    about = About(
+        "manipulator",
+        source="after Powers and Shoham, 2005",
+        knows="the game",
+        sees="joint actions",
+        guarantees="nearly its security level; nearly a best response to memory of one round",
+        games="two players",
+    )
+    mixes_on_purpose = True
+
+    def __init__(
+        self, game: GameLike, player: int, seed: int | None = None, *, horizon: int = 50_000
+    ) -> None:
+        super().__init__(game, player, seed)
+        payoffs, player = self.own_payoffs(), self.player
+        self.require(
+            payoffs.size <= MOST_JOINT_ACTIONS, f"at most {MOST_JOINT_ACTIONS} joint actions"
+        )
+        period = kit.whole_number("horizon", horizon, PERIODS, 10**8) // PERIODS
+        targets, (maximin, value) = targets_of(self.unit_payoffs()), kit.maximin(payoffs.round(9))
+        bully = targets.bully(player)
+        self.begin(
+            strategy=kit.pure_strategy(targets.joints[bully, 0, player], self.n_actions),
+            target=targets.joints[bully],
+            promise=targets.means[bully, player],
+            attack=targets.attacks[player],
+            maximin=maximin,
+            value=value,
+            greedy=_greedy.initial_state(payoffs, self.game.action_counts, player),
+            rewards=np.zeros(period),
+            recent_total=0.0,
+            counts=np.zeros((2, payoffs.size, len(payoffs))),
+            step=0,
+            leads=True,
+            seems_stationary=False,
+        )
+
+    @staticmethod
+    def rule(me: State, actions: Ints, reward: float) -> None:
+        own, other, period = actions[me.player], actions[1 - me.player], len(me.rewards)
+        periods, place = divmod(me.rounds - 1, period)
+        if me.greedy.state >= 0:  # The first period's counts are kept apart from the latest's.
+            me.counts[min(periods, 1), me.greedy.state, other] += 1
+        _greedy.observe(me.greedy, own, other)
+        me.recent_total += me.greedy.payoffs[other, own] - me.rewards[place]
+        me.rewards[place] = me.greedy.payoffs[other, own]
+        mean = me.recent_total / period + kit.TIE
+        is_disappointed = mean < me.promise - TOLERANCE
+        if 1 <= periods < FIRST_TEST and is_disappointed:
+            me.leads &= me.rng.random() >= _SWITCHES_A_PERIOD / period
+        if place == period - 1:
+            _end_period(me, periods + 1, is_disappointed)
+        has_strayed = other != me.target[me.step, 1 - me.player]
+        me.step = next_step(me.target, actions, me.step)
+        if periods >= FIRST_TEST + me.seems_stationary and mean < me.value - TOLERANCE:
+            me.strategy = me.maximin
+        elif me.seems_stationary or not me.leads:
+            kit.epsilon_greedy(me.greedy.values, 0.0, me.strategy, me.tie)
+        elif has_strayed:
+            me.strategy = me.attack
+        else:
+            kit.play_purely(me.target[me.step, me.player], me.strategy)
+
+
+def _end_period(me: State, periods: int, is_disappointed: bool) -> None:
+    if periods == FIRST_TEST:
+        me.seems_stationary = _change(me) < TOLERANCE
+        me.leads &= me.seems_stationary or not is_disappointed
+    elif periods == FIRST_TEST + 1:
+        me.seems_stationary &= _change(me) < TOLERANCE
+    for state in range(me.counts.shape[1]):
+        for action in range(me.counts.shape[2]):
+            me.counts[1, state, action] = 0
+
+
+def _change(me: State) -> float:
+    """The largest distance between the partner's first and latest frequencies in any state."""
+    largest, n_actions = 0.0, me.counts.shape[2]
+    for state in range(me.counts.shape[1]):
+        first, latest, distance = me.counts[0, state], me.counts[1, state], 0.0
+        for action in range(n_actions):
+            distance += abs(_share(first, action) - _share(latest, action))
+        largest = max(largest, distance)
+    return largest
+
+
+def _share(counts: kit.Floats, action: int) -> float:
+    return counts[action] / kit.total(counts) if kit.total(counts) else 1 / len(counts)

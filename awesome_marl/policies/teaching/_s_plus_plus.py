@@ -1,0 +1,180 @@
+"""S++ (Crandall, 2014), for two players. It knows the game and observes the joint actions."""
+
+import numpy as np
+
+from awesome_marl import kit
+from awesome_marl.kit import About, GameLike, Ints, Learner, State
+from awesome_marl.policies.teaching import _greedy
+from awesome_marl.policies.teaching._targets import (
+    DISCOUNT,
+    MOST_JOINT_ACTIONS,
+    next_step,
+    strayed,
+    targets_of,
+)
+
+NOBODY, MAXIMIN, GREEDY, FIRST_LEADER = range(-1, 3)
+"""The experts. From FIRST_LEADER on, each target has a leader and then a follower."""
+PERSISTENCE = 0.99
+"""The share of the aspiration that outlasts a round."""
+_LEAST_STEP = 0.02
+_PLAUSIBLE = 0.01
+_PERMISSIBLE_LOSS = 100
+
+
+class SPlusPlus(Learner):
+    """Chooses among experts that lead or follow, keeping one while it meets a falling aspiration.
+
+    Parameters
+    ----------
+    game : game
+        Anything that `load_game` takes.
+    player : int
+        Its seat, counting from 0.
+    seed : int, optional
+        For its random draws.
+    """
+
+    about = About(
+        "s_plus_plus",
+        source="Crandall, 2014",
+        knows="the game",
+        sees="joint actions",
+        guarantees="its security level",
+        games="two players",
+    )
+    mixes_on_purpose = True
+
+    def __init__(self, game: GameLike, player: int, seed: int | None = None) -> None:
+        super().__init__(game, player, seed)
+        payoffs, player, partner = self.own_payoffs(), self.player, 1 - self.player
+        self.require(
+            payoffs.size <= MOST_JOINT_ACTIONS, f"at most {MOST_JOINT_ACTIONS} joint actions"
+        )
+        targets, (maximin, value) = targets_of(self.unit_payoffs()), kit.maximin(payoffs.round(9))
+        n_experts = FIRST_LEADER + 2 * len(targets.means)
+        self.begin(
+            targets=targets.joints,
+            means=targets.means,
+            is_enforceable=targets.is_enforceable[:, player],
+            their_leading=targets.leading[partner],
+            following=targets.following[player],
+            attack=targets.attacks[player],
+            their_payoffs=self.unit_payoffs()[partner].ravel(),
+            maximin=maximin,
+            value=value,
+            greedy=_greedy.initial_state(payoffs, self.game.action_counts, player),
+            their_last=np.full(payoffs.size, -1),
+            aspiration=targets.means[targets.bully(player), player],
+            expert=NOBODY,
+            is_eligible=np.zeros(n_experts, dtype=bool),
+            records=np.ones(n_experts),
+            uses=np.zeros(n_experts, dtype=np.int64),
+            epoch={
+                "number": 1,
+                "rounds": 0,
+                "total": 0.0,
+                "seen": np.zeros(payoffs.size, np.int64),
+            },
+            guilt=0.0,
+            step=0,
+            loss=0.0,
+            has_given_up=False,
+        )
+
+    @staticmethod
+    def rule(me: State, actions: Ints, reward: float) -> None:
+        own, other, epoch = actions[me.player], actions[1 - me.player], me.epoch
+        if me.greedy.state >= 0:
+            me.their_last[me.greedy.state] = other
+        _greedy.observe(me.greedy, own, other)
+        state, earned = me.greedy.state, me.greedy.payoffs[other, own]
+        me.loss += me.value - earned
+        if me.expert == NOBODY:
+            _choose_expert(me, actions, 0.0)
+        else:
+            _judge_partner(me, actions)
+            me.uses[me.expert] += 1
+            step = max(1 / me.uses[me.expert], _LEAST_STEP)
+            me.records[me.expert] += step * (earned - me.records[me.expert])
+            epoch.rounds, epoch.total = epoch.rounds + 1, epoch.total + earned
+            if epoch.seen[state] == epoch.number:
+                _end_epoch(me, actions)
+            else:
+                epoch.seen[state] = epoch.number
+        _play_expert(me, state)
+
+
+def _end_epoch(me: State, actions: Ints) -> None:
+    epoch = me.epoch
+    mean, rounds = epoch.total / epoch.rounds, float(epoch.rounds)
+    me.aspiration = mean + PERSISTENCE**rounds * (me.aspiration - mean)
+    me.has_given_up |= me.loss > _PERMISSIBLE_LOSS + kit.TIE
+    epoch.number, epoch.rounds, epoch.total = epoch.number + 1, 0, 0.0
+    _choose_expert(me, actions, (mean / me.aspiration) ** rounds if mean < me.aspiration else 1.0)
+
+
+def _choose_expert(me: State, actions: Ints, loyalty: float) -> None:
+    _find_eligible(me)
+    is_loyal, chance = me.rng.random() < loyalty, me.rng.random()
+    if is_loyal and me.is_eligible[me.expert]:
+        return
+    count = chosen = 0
+    for expert in range(len(me.is_eligible)):
+        count += me.is_eligible[expert]
+    place = int(chance * count)
+    while place or not me.is_eligible[chosen]:
+        place, chosen = place - me.is_eligible[chosen], chosen + 1
+    if chosen != me.expert:
+        me.expert, me.guilt, me.step = chosen, 0.0, int(2 * me.rng.random())
+        _judge_partner(me, actions)
+
+
+def _find_eligible(me: State) -> None:
+    enough, best_record = me.aspiration - kit.TIE, -1.0
+    for expert in range(FIRST_LEADER, len(me.is_eligible)):
+        target, follows = divmod(expert - FIRST_LEADER, 2)
+        me.is_eligible[expert] = me.means[target, me.player] >= enough and (
+            _might_be_led(me, target) if follows else me.is_enforceable[target] > 0
+        )
+        if me.is_eligible[expert]:
+            best_record = max(best_record, me.records[expert])
+    promises = (1 - DISCOUNT) * me.greedy.state_values[me.greedy.state] >= enough
+    is_greedy_best = promises and me.records[GREEDY] >= best_record - kit.TIE
+    me.is_eligible[MAXIMIN] = me.value >= enough
+    me.is_eligible[GREEDY] = promises or (best_record < 0 and me.value < enough)
+    if me.has_given_up or is_greedy_best:
+        for expert in range(len(me.is_eligible)):
+            me.is_eligible[expert] = expert == (MAXIMIN if me.has_given_up else GREEDY)
+
+
+def _might_be_led(me: State, target: int) -> bool:
+    """Whether the partner's last action in every state fits its leading to this target."""
+    for state in range(len(me.their_last)):
+        action = me.their_last[state]
+        if action >= 0 and me.their_leading[target, state, action] < _PLAUSIBLE:
+            return False
+    return True
+
+
+def _judge_partner(me: State, actions: Ints) -> None:
+    if me.expert >= FIRST_LEADER:
+        target, partner = (me.expert - FIRST_LEADER) // 2, 1 - me.player
+        surplus = me.their_payoffs[me.greedy.state] - me.means[target, partner]
+        has_strayed = actions[partner] != me.targets[target, me.step, partner]
+        me.guilt = strayed(me.guilt, has_strayed, surplus)
+        me.step = next_step(me.targets[target], actions, me.step)
+
+
+def _play_expert(me: State, state: int) -> None:
+    target, follows = divmod(me.expert - FIRST_LEADER, 2)
+    if me.expert == MAXIMIN:
+        me.strategy = me.maximin
+    elif me.expert == GREEDY:
+        kit.epsilon_greedy(me.greedy.values, 0.0, me.strategy, me.tie)
+    elif follows:
+        kit.play_purely(me.following[target, state], me.strategy)
+    elif me.guilt:
+        me.strategy = me.attack
+    else:
+        kit.play_purely(me.targets[target, me.step, me.player], me.strategy)

@@ -1,0 +1,109 @@
+"""M-Qubed (Crandall and Goodrich, 2011), as DiGiovanni and Tewari (2022) implemented it.
+
+It knows its own payoffs and observes the joint actions.
+"""
+
+import numpy as np
+
+from awesome_marl import kit
+from awesome_marl.kit import About, Floats, GameLike, Ints, Learner, State
+from awesome_marl.policies.value._matrix_game import dot
+
+DISCOUNT = 0.95
+TOLERANCE_A_VALUE = 500
+"""The loss that it bears is this much for each of its Q-values."""
+_PRECISIONS = (0.05, 0.1)
+"""Its learning rate follows from a number drawn between these, so that copies differ."""
+_CAUTION_POWER = 10.0
+_EXPLORATION, _EXPLORATION_SCALE = 0.04, 1000
+_NEAR_THE_BEST = 0.01
+_MOST_JOINT_ACTIONS = 1000
+
+
+class MQubed(Learner):
+    """Optimistic Sarsa on the last joint action, which turns to maximin as its losses mount.
+
+    Parameters
+    ----------
+    game : game
+        Anything that `load_game` takes.
+    player : int
+        Its seat, counting from 0.
+    seed : int, optional
+        For its random draws.
+    """
+
+    about = About(
+        "m_qubed",
+        source="Crandall and Goodrich, 2011",
+        knows="own payoffs",
+        sees="joint actions",
+        guarantees="its security level",
+    )
+
+    def __init__(self, game: GameLike, player: int, seed: int | None = None) -> None:
+        super().__init__(game, player, seed)
+        payoffs = self.own_payoffs()
+        self.require(
+            payoffs.size <= _MOST_JOINT_ACTIONS, f"at most {_MOST_JOINT_ACTIONS:,} joint actions"
+        )
+        maximin, value = kit.maximin(payoffs.round(9))
+        self.begin(
+            payoffs=payoffs,
+            maximin=maximin,
+            value=value,
+            table=np.full((payoffs.size, self.n_actions), 1 / (1 - DISCOUNT)),
+            best=np.full(payoffs.size, 1 / (1 - DISCOUNT)),
+            visits=np.zeros(payoffs.size, dtype=np.int64),
+            seen_at=np.full(payoffs.size, -payoffs.size),
+            tolerance=float(TOLERANCE_A_VALUE * self.n_actions * payoffs.size),
+            learning_rate=0.0,
+            state=-1,
+            loss=0.0,
+            has_given_up=False,
+        )
+
+    def after_reset(self) -> None:
+        me = self.me
+        precision = me.rng.uniform(*_PRECISIONS)
+        kept = (precision / (1 - me.value + precision)) ** (precision / TOLERANCE_A_VALUE)
+        me.learning_rate = (1 - kept) / (1 - DISCOUNT)
+
+    @staticmethod
+    def rule(me: State, actions: Ints, reward: float) -> None:
+        own, before = actions[me.player], me.state
+        earned = me.payoffs[kit.joint_index(actions, me.sizes, me.player), own]
+        state = me.state = kit.joint_index(actions, me.sizes, -1)
+        me.visits[state] += 1
+        me.seen_at[state] = me.rounds
+        me.loss += me.value - earned
+        me.has_given_up |= me.loss >= me.tolerance
+        if before >= 0:
+            _choose(me, me.table[state])
+            aim = earned + DISCOUNT * dot(me.table[state], me.strategy)
+            me.table[before, own] += me.learning_rate * (aim - me.table[before, own])
+            me.best[before] = kit.largest(me.table[before])
+        _choose(me, me.table[state])
+        if not (me.has_given_up or _is_near_the_best(me)):
+            rate = _EXPLORATION * _EXPLORATION_SCALE / (_EXPLORATION_SCALE + kit.largest(me.visits))
+            kit.mix_with_uniform(me.strategy, rate, me.strategy)
+
+
+def _choose(me: State, values: Floats) -> None:
+    """A blend of the policy for profit, which may be maximin, and the cautious one."""
+    kit.epsilon_greedy(values, 0.0, me.strategy, me.tie)
+    if me.has_given_up:
+        me.strategy = me.maximin
+    elif kit.largest(values) <= me.value / (1 - DISCOUNT) + me.tie:
+        caution = (max(me.loss, 0.0) / me.tolerance) ** _CAUTION_POWER
+        for action in range(len(values)):
+            me.strategy[action] = caution * me.strategy[action] + (1 - caution) * me.maximin[action]
+
+
+def _is_near_the_best(me: State) -> bool:
+    """Whether one of the latest states has nearly the highest value of all."""
+    enough = kit.largest(me.best) - _NEAR_THE_BEST
+    for state in range(len(me.best)):
+        if me.seen_at[state] > me.rounds - len(me.best) and me.best[state] >= enough:
+            return True
+    return False

@@ -1,0 +1,75 @@
+"""S++, Manipulator and M-Qubed: worked steps, and the outcomes that their papers report."""
+
+import numpy as np
+import pytest
+from helpers import show
+from pytest import approx
+
+import awesome_marl as am
+
+DILEMMA = "prisoners_dilemma"
+C, D = range(2)
+
+
+def test_s_plus_plus_aspires_to_its_best_enforceable_target_and_then_to_less():
+    learner = am.SPlusPlus(DILEMMA, 0, seed=0)
+    start = learner.me.aspiration
+    assert start in learner.me.means[learner.me.is_enforceable > 0, 0] and start >= 0.6
+    show(learner, (D, D), (D, D), (D, D))  # The first round is in no epoch.
+    assert learner.me.aspiration == approx(0.2 + 0.99**2 * (start - 0.2))
+
+
+def test_s_plus_plus_cooperates_with_itself():
+    for seed in range(10):
+        assert am.play(DILEMMA, ["s_plus_plus"] * 2, 5000, seed).mean_rewards.min() > 2.85
+
+
+def test_s_plus_plus_mostly_meets_itself_in_the_battle_of_the_sexes():
+    """Meeting pays 5 in all. The mixed equilibrium meets in under half of the rounds."""
+    results = (am.play("battle_of_the_sexes", ["s_plus_plus"] * 2, 5000, seed) for seed in range(5))
+    assert min(result.mean_rewards.sum() for result in results) > 0.85 * 5
+
+
+def test_manipulator_attacks_for_one_round_after_a_deviation():
+    learner = am.Manipulator("stag_hunt", 0)
+    assert learner.strategy.tolist() == [1, 0]
+    show(learner, (0, 1))
+    assert learner.strategy.tolist() == learner.me.attack.tolist() != [1, 0]
+    show(learner, (1, 0))
+    assert learner.strategy.tolist() == [1, 0]
+
+
+def test_manipulator_bullies_fictitious_play_and_exploits_a_constant_partner():
+    assert (
+        am.play("chicken", ["manipulator(horizon=2000)", "fictitious_play"], 500).mean_rewards[0]
+        > 0.9
+    )
+    result = am.play(DILEMMA, ["manipulator(horizon=2000)", "stationary(strategy=[0, 1])"], 4000)
+    assert result.final_strategies[0].tolist() == [0, 1]
+
+
+def test_m_qubed_updates_by_sarsa_from_the_best_return():
+    learner = am.MQubed(DILEMMA, 0, seed=0)
+    rate = learner.me.learning_rate
+    assert 20 * (1 - (0.05 / 0.85) ** 1e-4) < rate < 20 * (1 - (0.1 / 0.9) ** 2e-4)
+    show(learner, (C, C), (D, D))
+    assert learner.me.table[0] == approx([20, 20 + rate * (0.2 + 0.95 * 20 - 20)])
+    assert learner.me.loss == approx(0.2 - 0.6)
+
+
+def test_m_qubed_mostly_learns_to_cooperate_with_itself():
+    results = (am.play(DILEMMA, ["m_qubed"] * 2, 300_000, seed, trace=True) for seed in range(8))
+    assert np.median([result.trace.rewards[-20_000:].mean() for result in results]) > 2.5
+
+
+@pytest.mark.parametrize(
+    ("policy", "most_lost"),
+    [("s_plus_plus", 105), ("m_qubed", 4001), ("manipulator(horizon=2000)", 2000)],
+)
+def test_each_turns_to_maximin_against_one_who_sees_its_strategy(policy, most_lost):
+    learner, total = am.make_policy(policy, "matching_pennies", 0, seed=0), 0.0
+    for _ in range(20_000):
+        other = learner.strategy.argmin()
+        total += learner.strategy[other] - 0.5
+        show(learner, (learner.act(None), other))
+    assert total > -1.1 * most_lost
