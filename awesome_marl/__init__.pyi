@@ -34,6 +34,9 @@ from .policies.awesome._awesome import Awesome as Awesome
 from .policies.awesome._fast_awesome import FastAwesome as FastAwesome
 from .policies.awesome._schedules import check_schedule as check_schedule
 from .policies.awesome._schedules import make_schedule as make_schedule
+from .policies.awesome.cooperative._cooperative_awesome import (
+    CooperativeAwesome as CooperativeAwesome,
+)
 from .policies.awesome.curious._curious_awesome import CuriousAwesome as CuriousAwesome
 from .policies.awesome.safe._safe_awesome import SafeAwesome as SafeAwesome
 from .policies.belief._calibrated import Calibrated as Calibrated
@@ -61,9 +64,12 @@ from .policies.scripted._stationary import Nash as Nash
 from .policies.scripted._stationary import Stationary as Stationary
 from .policies.scripted._stationary import Uniform as Uniform
 from .policies.scripted._tit_for_tat import TitForTat as TitForTat
+from .policies.teaching._manipulator import Manipulator as Manipulator
+from .policies.teaching._s_plus_plus import SPlusPlus as SPlusPlus
 from .policies.value._fmq import FMQ as FMQ
 from .policies.value._hysteretic_q import HystereticQ as HystereticQ
 from .policies.value._joint_action_learner import JointActionLearner as JointActionLearner
+from .policies.value._m_qubed import MQubed as MQubed
 from .policies.value._matrix_ucb import MatrixUCB as MatrixUCB
 from .policies.value._minimax_q import MinimaxQ as MinimaxQ
 from .policies.value._nash_q import NashQ as NashQ

@@ -174,3 +174,43 @@ def optimal_share(policy, name, seeds):
     results = (am.play(game, [policy] * 2, 10_000, seed, checkpoints=1) for seed in seeds)
     endings = (tuple(map(np.argmax, result.final_strategies)) for result in results)
     return np.mean([game.payoffs[0][joint] == game.payoffs.max() for joint in endings])
+
+
+class Automaton(am.kit.Learner):
+    """Draws its action from `table[state]`, where the state numbers the last few joint actions."""
+
+    def __init__(self, game, player, seed=None, *, table):
+        super().__init__(game, player, seed)
+        self.begin(table=table, state=0, cells=self.game.payoffs[0].size, strategy=table[0])
+
+    @staticmethod
+    def rule(me, actions, reward):
+        me.state = (me.state * me.cells + am.kit.joint_index(actions, me.sizes, -1)) % len(me.table)
+        me.strategy = me.table[me.state]
+
+
+def gap_to_the_optimum(policy, actions, memory, seed, rounds=30_000):
+    """Against a random automaton in a random game: the best long-run reward, less what `policy`
+    could expect from its actions in the last half of the match. In units of the payoff range."""
+    rng, cells = np.random.default_rng([seed, actions, memory]), actions**2
+    game = am.StageGame(rng.random((2, actions, actions)))
+    table = rng.dirichlet(np.full(actions, 0.5), cells**memory)
+    payoffs = (game.payoffs[0] - game.payoffs[0].min()) / np.ptp(game.payoffs[0])
+    following = (np.arange(len(table))[:, None] * cells + np.arange(cells)) % len(table)
+    bias = np.zeros(len(table))
+    for _ in range(3000):  # Relative value iteration, damped in case play is periodic.
+        worth = (payoffs + bias[following].reshape(-1, actions, actions)) @ table[:, :, None]
+        bias = (bias + worth.max(axis=(1, 2)) - worth[0].max()) / 2
+    losses = worth.max(axis=1) - worth[..., 0]
+    lineup = [policy, Automaton(game, 1, seed, table=table)]
+    played = am.play(game, lineup, rounds, seed, checkpoints=1, trace=True).trace.actions
+    joints = played @ [actions, 1]
+    states = sum(np.roll(joints, age + 1) * cells**age for age in range(memory))
+    return losses[states, played[:, 0]][rounds // 2 :].mean()
+
+
+def regret_against_bursts(policy, start, rounds=100_000):
+    """A round, in the dilemma on [0, 1], against a cooperator with 24 defections in every 1,000."""
+    script = [int(start <= now < start + 24) for now in range(1000)]
+    result = am.play("prisoners_dilemma", [policy, f"cycle(actions={script})"], rounds)
+    return result.regrets[0] / rounds / 5

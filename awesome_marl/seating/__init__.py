@@ -2,6 +2,7 @@
 
 from awesome_marl.policies.awesome._awesome import Awesome
 from awesome_marl.policies.awesome._fast_awesome import FastAwesome
+from awesome_marl.policies.awesome.cooperative._cooperative_awesome import CooperativeAwesome
 from awesome_marl.policies.awesome.curious._curious_awesome import CuriousAwesome
 from awesome_marl.policies.awesome.safe._safe_awesome import SafeAwesome
 from awesome_marl.policies.belief._calibrated import Calibrated
@@ -21,9 +22,12 @@ from awesome_marl.policies.scripted._littman_stone import LittmanStone
 from awesome_marl.policies.scripted._memory_one import MemoryOne
 from awesome_marl.policies.scripted._stationary import Maximin, Nash, Stationary, Uniform
 from awesome_marl.policies.scripted._tit_for_tat import TitForTat
+from awesome_marl.policies.teaching._manipulator import Manipulator
+from awesome_marl.policies.teaching._s_plus_plus import SPlusPlus
 from awesome_marl.policies.value._fmq import FMQ
 from awesome_marl.policies.value._hysteretic_q import HystereticQ
 from awesome_marl.policies.value._joint_action_learner import JointActionLearner
+from awesome_marl.policies.value._m_qubed import MQubed
 from awesome_marl.policies.value._matrix_ucb import MatrixUCB
 from awesome_marl.policies.value._minimax_q import MinimaxQ
 from awesome_marl.policies.value._nash_q import NashQ
@@ -42,6 +46,7 @@ POLICIES.update(
         FastAwesome,
         SafeAwesome,
         CuriousAwesome,
+        CooperativeAwesome,
         QLearning,
         JointActionLearner,
         FictitiousPlay,
@@ -64,6 +69,9 @@ POLICIES.update(
         HystereticQ,
         FMQ,
         RMax,
+        SPlusPlus,
+        MQubed,
+        Manipulator,
         LittmanStone,
         Bully,
         MemoryOne,

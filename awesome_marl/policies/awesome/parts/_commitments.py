@@ -12,12 +12,19 @@ LEAST_GAIN = 0.02
 MOST_REPLIES_TRIED = 40
 
 
-def commitments(payoffs: Floats, player: int, values: Floats) -> list[tuple[float, Floats]]:
-    """The most promising first. `values` has each player's maximin value."""
+def commitments(
+    payoffs: Floats,
+    player: int,
+    values: Floats,
+    slacks: tuple[float, ...] = SLACKS,
+    trusts: bool = True,
+) -> list[tuple[float, Floats]]:
+    """The most promising first. `values` has each player's maximin value. One who `trusts` may also
+    hope for a reply that is not the others' best."""
     if len(payoffs) == 1:
         return []
-    found = [it for slack in SLACKS for it in _stackelberg(payoffs, player, values[player], slack)]
-    found += _bargain(payoffs, player, values)
+    found = [it for slack in slacks for it in _stackelberg(payoffs, player, values[player], slack)]
+    found += _bargain(payoffs, player, values) if trusts else []
     kept: list[tuple[float, Floats]] = []
     for promise, strategy in sorted(found, key=lambda it: -round(it[0], 6)):
         is_new = all(np.abs(strategy - other).max() > 0.01 for _, other in kept)

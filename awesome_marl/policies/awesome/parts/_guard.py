@@ -27,9 +27,15 @@ def record(guard: State, earned: float) -> None:
     guard.rounds += 1
 
 
+def left_to_lose(guard: State, allowances: float) -> float:
+    """What the next round may lose, if the ledger may fall by so many times the allowance."""
+    fixed, growing = allowances * guard.allowance[0], allowances * guard.allowance[1]
+    return guard.ledger + fixed + growing * math.sqrt(guard.rounds + 1)
+
+
 def make_safe(guard: State, payoffs: Floats, strategy: Floats) -> None:
     """Mix in just enough of the maximin strategy."""
-    spare = guard.ledger + guard.allowance[0] + guard.allowance[1] * math.sqrt(guard.rounds + 1)
+    spare = left_to_lose(guard, 1.0)
     if spare >= guard.value:  # No payoff is below 0.
         return
     at_risk = 0.0

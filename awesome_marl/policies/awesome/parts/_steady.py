@@ -22,11 +22,14 @@ def initial_state(maximin: Floats) -> dict[str, object]:
         "maximin": maximin,
         "strategy": maximin,
         "totals": np.zeros(len(maximin)),
-        "rounds": 0,
         "action": 0,
-        "log_wealth": np.zeros(len(STAKES)),
-        "trust_until": OPENING_TRUST,
+        **bettors(OPENING_TRUST),
     }
+
+
+def bettors(trust_until: int) -> dict[str, object]:
+    """The fields that `bet` and `trusts_patterns` use."""
+    return {"rounds": 0, "log_wealth": np.zeros(len(STAKES)), "trust_until": trust_until}
 
 
 def observe(steady: State, payoffs: Floats, patterned: Floats, handicap: float) -> None:
@@ -34,7 +37,7 @@ def observe(steady: State, payoffs: Floats, patterned: Floats, handicap: float) 
     do better than the steady one by `handicap` a round, to be trusted."""
     steady.rounds += 1
     advantage = dot(payoffs, patterned) - dot(payoffs, steady.strategy)
-    _bet(steady, (advantage - handicap) / (1 + handicap))
+    bet(steady, advantage, handicap)
     for action in range(len(payoffs)):
         steady.totals[action] += payoffs[action]
     choose(steady)
@@ -61,8 +64,9 @@ def trusts_patterns(steady: State) -> bool:
     return steady.rounds < steady.trust_until
 
 
-def _bet(steady: State, advantage: float) -> None:
-    """Bet that patterns do better. A bettor who is behind starts again."""
+def bet(steady: State, advantage: float, handicap: float) -> None:
+    """Bet that patterns do better by `handicap`. A bettor who is behind starts again."""
+    advantage = (advantage - handicap) / (1 + handicap)
     for bettor in range(len(STAKES)):
         grown = steady.log_wealth[bettor] + math.log1p(STAKES[bettor] * advantage)
         steady.log_wealth[bettor] = max(grown, 0.0)

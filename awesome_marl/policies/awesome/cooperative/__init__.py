@@ -1,0 +1,1 @@
+"""Cooperative AWESOME, which plans ahead and makes deals."""

@@ -1,0 +1,45 @@
+"""Value iteration in the model, a few states each round, with a bonus for rarely seen states."""
+
+import math
+
+import numpy as np
+
+from awesome_marl import kit
+from awesome_marl.kit import Floats, Ints, State
+from awesome_marl.policies.awesome.cooperative import _model
+from awesome_marl.policies.belief._look_ahead import value_actions
+
+DISCOUNT = 0.99
+CURIOSITY = 0.005
+"""A state with n visits has the bonus CURIOSITY * sqrt(t) / (n + 1)^2."""
+SHORT_MATCH, MOST_BOLDNESS = 1000, 16.0
+"""After so many rounds, exploring has more time to pay, and the bonus grows up to 16-fold more."""
+CELLS_A_ROUND = 128
+"""It backs up as many states each round as take about so many joint actions to weigh."""
+
+
+def initial_state(payoffs: Floats, joints: Ints, memory: int) -> dict[str, object]:
+    return {
+        "payoffs": payoffs,
+        "joints": joints,
+        "state_values": np.zeros(joints.size**memory),
+        "values": np.zeros(payoffs.shape[1]),
+        "discount": DISCOUNT,
+        "next_state": 0,
+    }
+
+
+def plan(planner: State, model: State, rounds: int) -> None:
+    """It leaves the present state's action values in `planner.values`."""
+    curiosity = CURIOSITY * math.sqrt(rounds) * min(max(rounds / SHORT_MATCH, 1.0), MOST_BOLDNESS)
+    for _ in range(max(CELLS_A_ROUND // planner.joints.size, 1) if len(model.rows) > 1 else 0):
+        _back_up(planner, model, planner.next_state, curiosity)
+        planner.next_state = (planner.next_state or len(planner.state_values)) - 1
+    _back_up(planner, model, model.state, curiosity)
+
+
+def _back_up(planner: State, model: State, state: int, curiosity: float) -> None:
+    value_actions(planner, state, _model.forecast(model, state), 1.0)
+    visits = model.visits[model.rows[state, -1]] + 1
+    value = kit.largest(planner.values) + curiosity / (visits * visits)
+    planner.state_values[state] = min(value, 1 / (1 - planner.discount))

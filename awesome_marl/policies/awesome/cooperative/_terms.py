@@ -1,0 +1,65 @@
+"""What Cooperative AWESOME works out from a game: the deal, and how to open."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from awesome_marl import StageGame, kit
+from awesome_marl.kit import Floats, Ints
+from awesome_marl.policies.awesome.cooperative._bargain import PARTS, bargain
+from awesome_marl.policies.awesome.parts._base import maximins
+from awesome_marl.policies.awesome.parts._commitments import commitments
+
+SLACKS = (0.02, 0.12, 0.3)
+"""By how much the reply that a commitment hopes for must beat the others' alternatives."""
+PRICE_OF_SLACK = 0.05
+"""It gives up so much of the best promise, for a commitment whose reply is more clearly best."""
+PRICE_OF_A_DEAL = 0.03
+"""The deal is offered at once unless somebody's commitment promises so much more."""
+SHARE_AT_RISK = 0.25
+"""Of each player's gain from the deal. It may lose so much to the others' slips."""
+RETALIATION = 0.75
+_ROUNDING = 1e-6
+
+
+class Terms(NamedTuple):
+    cells: Ints
+    """The joint actions of the deal, if there is one."""
+    shares: Ints
+    accepted: Floats
+    """The least that each player accepts a round, during the deal."""
+    commitments: list[list[tuple[float, Floats]]]
+    is_offered: bool
+
+
+@functools.lru_cache(maxsize=4)
+def terms_of(game: StageGame, bargains: bool) -> Terms:
+    values = np.array([value for _, value in maximins(game)])
+    gains = game.payoffs.reshape(game.n_players, -1).T - values
+    cells = shares = np.zeros(0, dtype=np.int64)
+    if bargains and np.count_nonzero(np.array(game.action_counts) > 1) > 1:
+        cells, shares = bargain(gains)
+    gained = shares @ gains[cells] / PARTS
+    dealt, worthwhile = values + gained, []
+    for player in range(game.n_players):
+        found = commitments(game.payoffs, player, values, SLACKS, trusts=False)
+        clear = sum(promise > found[0][0] - PRICE_OF_SLACK + _ROUNDING for promise, _ in found)
+        kept = found[max(clear - 1, 0) :]
+        worthwhile.append([option for option in kept if option[0] > dealt[player] - _ROUNDING])
+    is_offered = len(cells) > 0 and all(
+        not options or options[0][0] < payoff + PRICE_OF_A_DEAL + _ROUNDING
+        for options, payoff in zip(worthwhile, dealt, strict=True)
+    )
+    accepted = dealt - SHARE_AT_RISK * np.maximum(gained, 0)
+    return Terms(cells, shares, accepted, worthwhile, is_offered)
+
+
+def first_guesses(terms: Terms, payoffs: Floats, joints: Ints) -> Floats:
+    """What the others might play after each of our actions: anything, unless we left the deal."""
+    guesses = np.full(joints.shape[::-1], 1 / len(joints))
+    if len(terms.cells):
+        attack = kit.pure_strategy(int(payoffs.max(axis=1).round(9).argmin()), len(joints))
+        strays = ~np.isin(joints, terms.cells).any(axis=0)
+        guesses[strays] += RETALIATION * (attack - guesses[strays])
+    return guesses
