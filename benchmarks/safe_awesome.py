@@ -1,9 +1,10 @@
 """Safe AWESOME against the RoShamBo bots, on random games, against scripted opponents, and at size.
 
-Usage: python benchmarks/safe_awesome.py [roshambo] [random_games] [scripted] [growth]
+Usage: python benchmarks/safe_awesome.py [roshambo] [random_games] [scripted] [growth] [cost]
 No seed or random game here played a part in choosing its constants.
 """
 
+import pickle
 import sys
 import tempfile
 import tracemalloc
@@ -20,12 +21,13 @@ import awesome_marl as am
 from awesome_marl.arena._roshambo import Score, roshambo_scores
 
 FIRST_SEED = 1_000_000
+SIBLINGS = ["cooperative_awesome", "curious_awesome"]
 SHAPES = [[2, 2], [2, 3], [3, 3], [2, 5], [4, 3], [5, 5], [8, 4], [2, 2, 2], [2, 3, 4], [3, 3, 3]]
 
 
 def roshambo():
     """Its constants were tuned on every other bot, in alphabetical order from the first."""
-    policies = ["safe_awesome", "roshambo(greenberg)", "curious_awesome", "fast_awesome"]
+    policies = ["safe_awesome", "roshambo(greenberg)", *SIBLINGS, "fast_awesome"]
     scores, rows = roshambo_scores(policies, 100, FIRST_SEED, None), []
     for policy in policies:
         score = scores[policy]
@@ -77,10 +79,12 @@ def scripted():
     def row(policy):
         lineups = [policy, "tit_for_tat"], ["tit_for_tat", policy]
         dilemma = [am.play("prisoners_dilemma", it, 10_000, FIRST_SEED) for it in lineups]
+        regrets = scenarios.regrets_against_stationary(policy, (3, 3), seeds)
+        switches = [scenarios.regret_after_a_change(policy, seed) for seed in seeds]
         return [
             f"`{policy}`",
-            f"{scenarios.regrets_against_stationary(policy, (3, 3), seeds).mean():.1f}",
-            f"{np.mean([scenarios.regret_after_a_change(policy, seed) for seed in seeds]):.0f}",
+            f"{regrets.mean():.1f} ({regrets.max():.0f})",
+            f"{np.mean(switches):.0f} ({max(switches):.0f})",
             f"{np.mean([scenarios.reward_against_a_counter(policy, it) for it in seeds[:10]]):.4f}",
             f"{min(result.mean_rewards[seat] for seat, result in enumerate(dilemma)):.3f}",
         ]
@@ -127,7 +131,28 @@ def growth():
     print(f"\nSelf-play for 1e15 rounds: {np.median(self_play):.2f} s")
 
 
+def cost():
+    """Each sibling's time a round against Q-learners, and its memory, over Safe AWESOME's."""
+    rows = []
+    for shape in [[2, 2], [3, 3], [5, 5], [10, 10], [3, 3, 3]]:
+        game = am.load_game("random_general_sum", actions=shape, seed=FIRST_SEED)
+        learners = [am.make_policy(name, game, 0, 0) for name in ["safe_awesome", *SIBLINGS]]
+        others = ["q_learning"] * (len(shape) - 1)
+        times = [
+            [seconds(am.play, game, [it, *others], 30_000, checkpoints=1) for it in learners]
+            for _ in range(7)
+        ]
+        sizes = np.array([len(pickle.dumps(learner)) for learner in learners])
+        ratios = zip(
+            np.median(times / np.array(times)[:, :1], axis=0), sizes / sizes[0], strict=True
+        )
+        rows.append(
+            ["x".join(map(str, shape)), *(f"{a:.2f}; {b:.2f}" for a, b in list(ratios)[1:])]
+        )
+    table(["Game", *(f"`{name}`" for name in SIBLINGS)], *rows)
+
+
 if __name__ == "__main__":
     am.play("shapley", ["safe_awesome", "q_learning"], 10)  # Compile first.
-    for name in sys.argv[1:] or ["roshambo", "random_games", "scripted", "growth"]:
+    for name in sys.argv[1:] or ["roshambo", "random_games", "scripted", "growth", "cost"]:
         globals()[name]()

@@ -1,8 +1,9 @@
 """`play`: one match, by the fastest route that the seated policies allow."""
 
 import contextlib
+import itertools
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -37,7 +38,7 @@ def play(
     seed: int | None = 0,
     *,
     memory: int | None = None,
-    checkpoints: Count = 200,
+    checkpoints: Count | Iterable[Count] = 200,
     route: str = "auto",
     progress: Callable[[int], object] | None = None,
     tremble: float = 0.0,
@@ -63,7 +64,7 @@ def play(
     """
     game = load_game(game)
     rounds = whole_number("rounds", rounds, 1, MAX_ROUNDS)
-    stops = checkpoint_rounds(rounds, whole_number("checkpoints", checkpoints, 1, MAX_CHECKPOINTS))
+    stops = _stops(rounds, checkpoints)
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function of the rounds played, not {progress!r}")
     route, given, seed = one_of("route", route, ROUTES), seed, checked_seed(seed)
@@ -123,6 +124,17 @@ def play_checked(
     labels = tuple(map(label_of, policies))
     joint_counts = match.counts.reshape(game.action_counts)
     return MatchResult(game, labels, tuple(seated), joint_counts, recorder.curves(), trace)
+
+
+def _stops(rounds: int, checkpoints: Count | Iterable[Count]) -> Sequence[int]:
+    if isinstance(checkpoints, str) or not np.iterable(checkpoints):
+        return checkpoint_rounds(
+            rounds, whole_number("checkpoints", checkpoints, 1, MAX_CHECKPOINTS)
+        )
+    listed = list(itertools.islice(checkpoints, MAX_CHECKPOINTS + 2))
+    if len(listed) > MAX_CHECKPOINTS + 1:
+        raise InputError(f"there can be at most {MAX_CHECKPOINTS:,} checkpoints")
+    return sorted({rounds, *(whole_number("a checkpoint", stop, 0, rounds) for stop in listed)})
 
 
 def _check_lineup(game: StageGame, policies: object) -> None:
