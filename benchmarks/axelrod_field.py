@@ -1,10 +1,12 @@
 """Our learners in the Axelrod library's field, beside its leaders: the mean score a turn.
 
-Usage: python benchmarks/axelrod_field.py. It needs the axelrod extra. Each entrant plays 200 turns
-against each strategy with a short run time, four times, in alternate seats. Cooperative AWESOME
+Usage: python benchmarks/axelrod_field.py [field] [champions]. It needs the axelrod extra.
+Each entrant plays 200 turns
+against each strategy with a short run time, several times, in alternate seats. Cooperative AWESOME
 was tuned on every other strategy, from the first, and on other seeds.
 """
 
+import sys
 import warnings
 
 from common import table
@@ -19,7 +21,6 @@ PUBLISHED = {
     "EvolvedLookerUp2_2_2": "2.826",
     "EvolvedHMM5": "2.820",
     "EvolvedFSM16": "2.815",
-    "EvolvedANNNoise05": "",
     "TitForTat": "2.609",
     "Defector": "1.815",
 }
@@ -32,32 +33,45 @@ OURS = """
 FIRST_SEED = 1_000_000
 
 
-def scores(policy, tremble):
-    """The mean score against each strategy."""
-    found = np.zeros((len(axelrod.short_run_time_strategies), 4))
+def scores(policy, tremble, repeats):
+    """By strategy and repeat."""
+    found = np.zeros((len(axelrod.short_run_time_strategies), repeats))
     for index, repeat in np.ndindex(found.shape):
         rival = f"axelrod({axelrod.short_run_time_strategies[index].__name__}, length=200)"
-        lineup, seed = [rival, rival], FIRST_SEED + 4 * index + repeat
+        lineup, seed = [rival, rival], FIRST_SEED + 1000 * index + repeat
         lineup[repeat % 2] = policy
         result = am.play("prisoners_dilemma", lineup, 200, seed, checkpoints=1, tremble=tremble)
         found[index, repeat] = result.mean_rewards[repeat % 2]
-    return found.mean(axis=1)
+    return found
 
 
-def row(policy, published=""):
-    figures = []
-    for tremble in (0, 0.1):
-        found = scores(policy, tremble)
-        figures += [f"{found.mean():.3f}", f"{found[::2].mean():.3f}; {found[1::2].mean():.3f}"]
-    return [f"`{policy}`", *figures, published]
+def field():
+    entrants = {f"axelrod({name})": figure for name, figure in PUBLISHED.items()}
+    found = {policy: scores(policy, 0, 2).mean() for policy in [*entrants, *OURS]}
+    ranked = sorted(found, key=found.get, reverse=True)
+    table(
+        ["Policy", "Score", "Published in 2020"],
+        *([f"`{policy}`", f"{found[policy]:.3f}", entrants.get(policy, "")] for policy in ranked),
+    )
+
+
+def champions():
+    """Cooperative AWESOME beside the strategy that was evolved for each setting."""
+    rows = []
+    for tremble, champion, repeats in [
+        (0, "EvolvedLookerUp2_2_2", 10),
+        (0.1, "EvolvedANNNoise05", 20),
+    ]:
+        for policy in ("cooperative_awesome", f"axelrod({champion})"):
+            found = scores(policy, tremble, repeats)
+            error = np.sqrt(found.var(axis=1, ddof=1).mean() / found.size)
+            halves = (f"{found[first::2].mean():.3f}" for first in (0, 1))
+            rows.append([tremble, f"`{policy}`", f"{found.mean():.3f} ± {error:.3f}", *halves])
+    table(["Tremble", "Policy", "Score", "Tuned half", "Other half"], *rows)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    rows = [row(f"axelrod({name})", figure) for name, figure in PUBLISHED.items()]
-    rows += map(row, OURS)
     print(f"Axelrod {axelrod.__version__}, {len(axelrod.short_run_time_strategies)} strategies")
-    table(
-        ["Policy", "Score", "By half", "With trembles", "By half", "Published in 2020"],
-        *sorted(rows, key=lambda figures: figures[1], reverse=True),
-    )
+    for name in sys.argv[1:] or ["field", "champions"]:
+        globals()[name]()

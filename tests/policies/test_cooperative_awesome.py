@@ -104,6 +104,17 @@ def test_a_bystander_does_not_undo_the_deal():
     assert am.play(payoffs, [OURS] * 3).mean_rewards == pytest.approx([3, 3, 0], abs=0.01)
 
 
+def test_two_players_with_opposed_interests_do_not_stop_the_others_deal():
+    opposed = np.array([0.05, 0, 1, 1e-8])
+    payoffs = np.array([opposed, -opposed, [1, 0.06, 0.07, 0], [1, 0.65, 0.16, 0]])
+    game = am.StageGame(payoffs.reshape(4, 1, 2, 2, 1))
+    assert (gains_over_maximin(game) @ copies(game)[0].deal.ravel()).min() > -1e-5
+
+
+def test_a_roll_call_without_a_deal_holds_the_equilibrium():
+    assert am.play("coordination", [f"{OURS}(target=nash)"] * 2, 32).mean_rewards.min() == 1
+
+
 def test_theorem_2_copies_share_the_bargain():
     for game in [*self_play_games(0), am.load_game("public_goods", players=4)]:
         result = am.play(game, copies(game), 30_000, checkpoints=20)

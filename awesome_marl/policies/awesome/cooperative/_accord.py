@@ -44,6 +44,7 @@ def initial_state(
         "step": 0,
         "until": SHORTEST_DEAL,
         "is_opening": True,
+        "has_passed": False,
         "is_offer": terms.is_offered,
         "calls": [held, (held + 1) % sizes],
         "block": max(memory, 2) + 2,
@@ -86,7 +87,8 @@ def advance(accord: State, skeleton: State, actions: Ints, sizes: Ints, rounds: 
         elif rounds >= accord.until:
             _call_the_roll(accord, skeleton)
     elif most_misses > MISSES_FORGIVEN * has_deal:
-        _skeleton.set_free(skeleton, FOR_EVER)
+        _skeleton.set_free(skeleton, 2 * rounds if accord.has_passed else FOR_EVER)
+        accord.has_passed = False
     elif skeleton.age == CALL_BLOCKS * accord.block:
         _trust(accord, skeleton, rounds)
 
@@ -102,7 +104,7 @@ def _call_the_roll(accord: State, skeleton: State) -> None:
 def _trust(accord: State, skeleton: State, rounds: int) -> None:
     _skeleton.begin(skeleton, DEAL if len(accord.shares) else EQUILIBRIUM)
     accord.is_opening, accord.until = False, max(SHORTEST_DEAL, DEAL_GROWTH * rounds)
-    accord.evidence = 0.0
+    accord.has_passed, accord.evidence = len(accord.shares) > 0, 0.0
     for context in range(len(accord.counts)):
         for joint in range(accord.counts.shape[1]):
             accord.counts[context, joint] = 0

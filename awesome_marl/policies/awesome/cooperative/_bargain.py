@@ -80,7 +80,9 @@ def _program(points: Floats, worth: Floats, least: Floats) -> Floats:
     from scipy.optimize import linprog
 
     ones = np.ones((1, len(points)))
-    solution = linprog(-worth, -points.T, _PRECISION / 10 - least, ones, [1.0], method="highs-ds")
-    if solution.status != 0:
-        raise SolverError(f"no bargain was found: {solution.message}")
-    return np.maximum(solution.x, 0) / np.maximum(solution.x, 0).sum()
+    # Where interests are opposed, the mixes that qualify have no room between them.
+    for slack in (_PRECISION / 10, _PRECISION, _PRECISION * 10):
+        solution = linprog(-worth, -points.T, slack - least, ones, [1.0], method="highs-ds")
+        if solution.status == 0:
+            return np.maximum(solution.x, 0) / np.maximum(solution.x, 0).sum()
+    raise SolverError(f"no bargain was found: {solution.message}")

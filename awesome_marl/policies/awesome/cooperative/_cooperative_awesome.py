@@ -84,9 +84,10 @@ class CooperativeAwesome(InformedLearner):
                 "phase": DEAL if terms.is_offered else ROLL_CALL,
             }
         payoffs = fields["payoffs"]
+        likeliest = fields["skeleton"]["equilibrium"].round(6).argmax(axis=1)
         self.begin(
             **fields,
-            accord=_accord.initial_state(sizes, memory, terms, fields["skeleton"]["calls"][:, 0]),
+            accord=_accord.initial_state(sizes, memory, terms, likeliest),
             model=_model.initial_state(joints, memory, first_guesses(terms, payoffs, joints)),
             planner=_planner.initial_state(payoffs, joints, memory),
             reply=np.full(self.n_actions, 1 / self.n_actions),
