@@ -3,7 +3,7 @@
 The functions of the first group are plain Python, and compile into any rule that calls them.
 """
 
-from awesome_marl._checks import real_number, true_or_false, whole_number
+from awesome_marl._checks import distribution, real_number, true_or_false, whole_number
 from awesome_marl._types import Floats, Ints, Observation
 from awesome_marl.equilibria._maximin import maximin
 from awesome_marl.equilibria._measures import joint_distribution, marginal_counts, pure_strategy
@@ -50,6 +50,7 @@ __all__ = [  # noqa: RUF022 - Grouped by use.
     "Learner",
     "checked_rate",
     "chosen_equilibrium",
+    "distribution",
     "exploration_fields",
     "joint_distribution",
     "marginal_counts",

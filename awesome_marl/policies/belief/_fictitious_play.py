@@ -3,11 +3,15 @@
 It knows its own payoffs and observes the joint actions.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from awesome_marl import kit
 from awesome_marl.kit import (
     About,
+    Floats,
     GameLike,
     Ints,
     Learner,
@@ -47,15 +51,28 @@ class FictitiousPlay(Learner):
         temperature: Rate | None = None,
         prior: float = 0.0,
         temperature_units: str = "range",
+        initial_beliefs: Sequence[ArrayLike] | None = None,
     ) -> None:
         super().__init__(game, player, seed)
         temperature = self.unit_temperature(temperature, temperature_units)
         payoffs = self.own_payoffs()
         # A vanishing count gives uniform beliefs, and the first real one rounds it away.
         prior = max(kit.real_number("prior", prior, 0, 1e15), 1e-30)
+        counts = self.per_player(prior)
+        if initial_beliefs is not None:
+            self.require(
+                np.iterable(initial_beliefs) and len(initial_beliefs) == len(counts),
+                "initial_beliefs to hold a strategy for each player",
+            )
+            for row, size, belief in zip(
+                counts, self.game.action_counts, initial_beliefs, strict=True
+            ):
+                row[:size] = kit.distribution("initial_beliefs", belief, size) * max(
+                    prior * size, 1
+                )
         self.begin(
             payoffs=payoffs,
-            counts=self.per_player(prior),
+            counts=counts,
             scratch=np.zeros(len(payoffs)),
             values=np.zeros(self.n_actions),
             **kit.exploration_fields(None, temperature, default=0.0),
@@ -65,6 +82,12 @@ class FictitiousPlay(Learner):
     def rule(me: State, actions: Ints, reward: float) -> None:
         kit.tally(me.counts, actions)
         _respond(me)
+
+    @property
+    def beliefs(self) -> tuple[Floats, ...]:
+        """Each player's frequencies, as it has counted them."""
+        rows = zip(self.me.counts, self.game.action_counts, strict=True)
+        return tuple(counts[:size] / counts[:size].sum() for counts, size in rows)
 
     def after_reset(self) -> None:
         _respond(self.me)

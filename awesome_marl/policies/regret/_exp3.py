@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from awesome_marl import kit
 from awesome_marl.kit import (
@@ -15,6 +16,7 @@ from awesome_marl.kit import (
     Rate,
     State,
 )
+from awesome_marl.policies.value._start import log_chances
 
 
 class Exp3(Learner):
@@ -33,15 +35,28 @@ class Exp3(Learner):
     )
 
     def __init__(
-        self, game: GameLike, player: int, seed: int | None = None, *, gamma: Rate | None = None
+        self,
+        game: GameLike,
+        player: int,
+        seed: int | None = None,
+        *,
+        gamma: Rate | None = None,
+        initial_strategy: ArrayLike | None = None,
     ) -> None:
         super().__init__(game, player, seed)
         if gamma is None:
             size = max(self.n_actions, 2)
             gamma = Decay(1.0, scale=size * math.log(size) / (math.e - 1), power=0.5)
-        self.begin(
-            gains=np.zeros(self.n_actions), gamma=kit.checked_rate("gamma", gamma, ends="(]")
-        )
+        gamma, gains = kit.checked_rate("gamma", gamma, ends="(]"), np.zeros(self.n_actions)
+        strategy = np.full(self.n_actions, 1 / self.n_actions)
+        if initial_strategy is not None:  # It is that of the weights, before any exploration.
+            weights, first = (
+                self.checked_strategy("initial_strategy", initial_strategy),
+                kit.rate_at(gamma, 0),
+            )
+            gains = log_chances(self, weights) * self.n_actions / first
+            kit.mix_with_uniform(weights, first, strategy)
+        self.begin(gains=gains, gamma=gamma, strategy=strategy)
 
     @staticmethod
     def rule(me: State, actions: Ints, reward: float) -> None:

@@ -6,9 +6,11 @@ It observes its own action and reward.
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from awesome_marl import kit
 from awesome_marl.kit import About, Exponential, GameLike, Ints, Learner, Rate, State
+from awesome_marl.policies.value._start import starting_at
 
 _TEMPERATURE = Exponential(12.0, 0.006)
 _LEAST_TEMPERATURE = 0.025
@@ -37,13 +39,20 @@ class FMQ(Learner):
         least_temperature: float | None = None,
         baseline: float | None = None,
         temperature_units: str = "range",
+        initial_strategy: ArrayLike | None = None,
     ) -> None:
         super().__init__(game, player, seed)
         temperature = self.unit_temperature(temperature, temperature_units)
         least = self.unit_temperature(least_temperature, temperature_units)
-        low, scale = self.payoff_units()
+        rate = kit.checked_rate(
+            "temperature", _TEMPERATURE if temperature is None else temperature, math.inf
+        )
+        least = kit.real_number(
+            "least_temperature", _LEAST_TEMPERATURE if least is None else least, 0
+        )
+        (low, scale), first = self.payoff_units(), least + kit.rate_at(rate, 0)
         self.begin(
-            values=np.full(self.n_actions, 0.5),
+            **starting_at(self, initial_strategy, np.full(self.n_actions, 0.5), first),
             best=np.full(self.n_actions, -math.inf),
             hits=np.zeros(self.n_actions, dtype=np.int64),
             visits=np.zeros(self.n_actions, dtype=np.int64),
@@ -54,12 +63,8 @@ class FMQ(Learner):
             follows_mean=baseline is None,
             weight=kit.real_number("weight", weight, 0),
             learning_rate=kit.checked_rate("learning_rate", learning_rate),
-            temperature=kit.checked_rate(
-                "temperature", _TEMPERATURE if temperature is None else temperature, math.inf
-            ),
-            least_temperature=kit.real_number(
-                "least_temperature", _LEAST_TEMPERATURE if least is None else least, 0
-            ),
+            temperature=rate,
+            least_temperature=least,
         )
 
     @staticmethod

@@ -4,9 +4,11 @@ It observes its own action and reward.
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from awesome_marl import kit
 from awesome_marl.kit import About, Exponential, GameLike, Ints, Learner, Rate, State
+from awesome_marl.policies.value._start import starting_at
 
 _TEMPERATURE = Exponential(120.0, 0.003)
 
@@ -29,13 +31,14 @@ class HystereticQ(Learner):
         epsilon: Rate | None = None,
         temperature: Rate | None = None,
         temperature_units: str = "range",
+        initial_strategy: ArrayLike | None = None,
     ) -> None:
         super().__init__(game, player, seed)
         temperature = self.unit_temperature(temperature, temperature_units)
         if epsilon is None and temperature is None:
             temperature = _TEMPERATURE
         self.begin(
-            values=np.full(self.n_actions, 0.5),
+            **starting_at(self, initial_strategy, np.full(self.n_actions, 0.5), temperature),
             increase=kit.real_number("increase", increase, 0, 1),
             decrease=kit.real_number("decrease", decrease, 0, 1),
             **kit.exploration_fields(epsilon, temperature),

@@ -20,6 +20,7 @@ from awesome_marl.kit import (
     Rate,
     State,
 )
+from awesome_marl.policies.value._start import starting_at
 
 _LEARNING_RATE = Decay(1.0, power=0.75)
 _MAX_VALUES = 10_000_000
@@ -80,6 +81,7 @@ class QLearning(Learner):
         discount: float | None = None,
         initial_value: ArrayLike | None = None,
         temperature_units: str = "range",
+        initial_strategy: ArrayLike | None = None,
     ) -> None:
         super().__init__(game, player, seed)
         temperature = self.unit_temperature(temperature, temperature_units)
@@ -104,7 +106,7 @@ class QLearning(Learner):
             given = np.array([kit.real_number("initial_value", value) for value in listed])
             initial = (given - self._offset) / self._scale
         self.begin(
-            values=np.full(shape, initial),
+            **starting_at(self, initial_strategy, np.full(shape, initial), temperature),
             visits=np.zeros(shape, dtype=np.int64),
             state=0,
             radix=self._radix,
