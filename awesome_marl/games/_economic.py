@@ -111,6 +111,24 @@ def dispersion(actions: int = 2, players: int = 2) -> StageGame:
     return StageGame(np.broadcast_to(apart, chosen.shape))
 
 
+def first_price_auction(bids: int = 19, players: int = 2) -> StageGame:
+    """The highest bidder wins a prize worth 1, and pays its own bid. Ties are shared."""
+    return _auction(bids, players, place=1)
+
+
+def second_price_auction(bids: int = 19, players: int = 2) -> StageGame:
+    """The highest bidder wins a prize worth 1, and pays the second bid. Ties are shared."""
+    return _auction(bids, players, place=2)
+
+
+def _auction(bids: int, players: int, place: int) -> StageGame:
+    """The bids are evenly spaced, strictly between 0 and 1."""
+    chosen = _choices("bids", bids, players)
+    levels = np.arange(1, chosen.shape[1] + 1) / (chosen.shape[1] + 1)
+    wins = chosen == chosen.max(axis=0)
+    return _game(wins / wins.sum(axis=0) * (1 - levels[np.sort(chosen, axis=0)[-place]]), levels)
+
+
 def ordinal_2x2(index: int = 0) -> StageGame:
     """The 78 games in which each player ranks the four outcomes from 1 to 4."""
     return StageGame(np.reshape(_ordinal_games()[whole_number("index", index, 0, 77)], (2, 2, 2)))
@@ -139,5 +157,7 @@ ECONOMIC_GAMES: list[Callable[..., StageGame]] = [
     war_of_attrition,
     grab_the_dollar,
     dispersion,
+    first_price_auction,
+    second_price_auction,
     ordinal_2x2,
 ]
