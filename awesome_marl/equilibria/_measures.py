@@ -103,3 +103,29 @@ def pure_strategy(action: int, n_actions: int) -> Floats:
     strategy = np.zeros(n_actions)
     strategy[action] = 1.0
     return strategy
+
+
+def swap_gains(payoffs: Floats, joint: Floats) -> Floats:
+    """What each player gains by replacing each of its actions with the best other one."""
+    gains = []
+    for player in range(len(payoffs)):
+        by_own_action = np.moveaxis(joint, player, 0).reshape(joint.shape[player], -1)
+        earned = by_own_action @ own_payoff_matrix(payoffs, player)
+        gains.append((earned.max(axis=1) - earned.diagonal()).sum())
+    return np.array(gains)
+
+
+def profile_values(game: StageGame, profile: Profile) -> list[Floats]:
+    """For each player, what each of its actions earns against the others' strategies."""
+    joint = joint_distribution(profile)
+    return [action_values(game.payoffs, player, joint) for player in range(game.n_players)]
+
+
+def payoffs_among_two(game: StageGame, first: int, second: int) -> Floats:
+    """In a symmetric game where only two actions are played: each one's payoff, by how many of the
+    others play the second."""
+    others = range(game.n_players - 1)
+    rests = [
+        [second if seat < count else first for seat in others] for count in range(game.n_players)
+    ]
+    return np.array([[game.payoffs[0, own, *rest] for rest in rests] for own in (first, second)])

@@ -1,0 +1,1 @@
+"""How populations of fixed strategies evolve in a game."""
