@@ -143,7 +143,7 @@ def _acts_as_it_shows(trial: _Trial) -> str | None:
         actions = [seat.act(seen) for seat, seen in zip(seated, observations.values(), strict=True)]
         briefing.note_strategies()
         observations, rewards, *_ = env.step(dict(zip(env.agents, actions, strict=True)))
-        if strategy is not None and not strategy[action := actions[trial.player]]:
+        if strategy is not None and not strategy[action := env._joint[trial.player]]:
             return f"it played action {action} in round {now}, to which `strategy` gave no chance"
         for seat, seen in enumerate(observations.values()):
             briefing.tell(seat, seen, list(rewards.values()))

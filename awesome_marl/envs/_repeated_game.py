@@ -18,7 +18,7 @@ from awesome_marl.envs._fixed import Fixed
 from awesome_marl.games._load import GameLike, load_game
 from awesome_marl.games._noise import Noise, checked_noise, noise_generator
 from awesome_marl.games._observations import layout_of, views
-from awesome_marl.games._stage_game import StageGame, seat_names
+from awesome_marl.games._stage_game import StageGame, action_named, seat_names
 from awesome_marl.games._unknown import UnknownGame
 
 _PICTURED_ROUNDS = 40
@@ -252,6 +252,9 @@ def checked_action(env: Any, agent: str, action: Any) -> int:
             return index
     except TypeError:
         pass
+    if isinstance(action, str) and isinstance(game := getattr(env, "game", None), StageGame):
+        everyone = getattr(env, "_everyone", env.possible_agents)
+        return action_named(game, list(everyone).index(agent), action)
     raise InputError(
         f"illegal action {brief(action)} for {agent}: it must be an integer from {first} to {last}"
     )

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from awesome_marl._checks import one_of
-from awesome_marl._errors import InputError, brief
+from awesome_marl._errors import InputError, brief, suggest
 from awesome_marl._types import Floats
 from awesome_marl.games._display import as_html, as_text, payoff_cells
 from awesome_marl.games._payoffs import checked_deviations, checked_payoffs, describe_size, frozen
@@ -183,6 +183,22 @@ class StageGame:
     def __repr__(self) -> str:
         name = f"{self.name!r}, " if self.name else ""
         return f"<StageGame {name}{describe_size(self.action_counts)}>"
+
+
+def action_named(game: StageGame, player: int, name: str) -> int:
+    """Case and surrounding spaces count only where they tell two names apart."""
+    names = game.action_names[player]
+    found = [action for action, known in enumerate(names) if known == name] or [
+        action for action, known in enumerate(names) if _loosely(known) == _loosely(name)
+    ]
+    if len(found) != 1:
+        hint = "Several have that name; give its number." if found else suggest(name, names)
+        raise InputError(f"illegal action {brief(name)} for {game.player_names[player]}. {hint}")
+    return found[0]
+
+
+def _loosely(name: str) -> str:
+    return name.strip().casefold()
 
 
 def seat_names(n_players: int) -> list[str]:

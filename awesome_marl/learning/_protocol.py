@@ -1,7 +1,7 @@
 """What a policy is, and what it may declare."""
 
 from collections.abc import Callable, Sequence
-from typing import Protocol, TypeAlias, runtime_checkable
+from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 from awesome_marl._checks import distribution, one_of
 from awesome_marl._types import Floats, Observation
@@ -19,7 +19,8 @@ class Policy(Protocol):
     - `observation_memory`: how many past rounds its observations must hold.
     """
 
-    def act(self, observation: Observation) -> int: ...
+    def act(self, observation: Observation) -> Any:
+        """The number of an action, or its name."""
 
     def observe(self, observation: Observation, reward: float) -> None: ...
 

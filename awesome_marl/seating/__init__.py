@@ -36,6 +36,7 @@ from awesome_marl.policies.value._q_learning import QLearning
 from awesome_marl.policies.value._ucb import UCB
 from awesome_marl.seating._axelrod import Axelrod
 from awesome_marl.seating._eventually_stationary import EventuallyStationary
+from awesome_marl.seating._human import Human
 from awesome_marl.seating._registry import COLLECTIONS, POLICIES
 from awesome_marl.seating._roshambo import Roshambo
 
@@ -85,4 +86,4 @@ POLICIES.update(
         GrimTrigger,
     )
 )
-COLLECTIONS.update((players.about.name, players) for players in (Roshambo, Axelrod))
+COLLECTIONS.update((players.about.name, players) for players in (Roshambo, Axelrod, Human))

@@ -39,7 +39,7 @@ class _OpenSpielAgent(Protocol):
 
 
 def from_function(
-    function: Callable[[Observation], int],
+    function: Callable[[Observation], int | str],
     *,
     memory: int = 1,
     player: int | None = None,

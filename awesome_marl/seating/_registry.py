@@ -25,7 +25,7 @@ POLICIES: dict[str, type[SeatedPolicy]] = {}
 """The built-in policies by name. The package's `__init__` enters them, since some of them make
 policies themselves."""
 COLLECTIONS: dict[str, type[SeatedPolicy]] = {}
-"""Other libraries' players, which need an extra and a `name`."""
+"""Players from outside: other libraries', which need an extra and a `name`, and a person."""
 
 
 @overload
