@@ -1,30 +1,16 @@
 """Curves of a match, recorded at a bounded number of checkpoints."""
 
 import functools
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from awesome_marl._types import Floats, Ints
 from awesome_marl.arena._frames import by_round_and_seat, frame
-from awesome_marl.equilibria._measures import (
-    deviation_gains,
-    expected_payoffs,
-    incentives,
-    unit_gains,
-)
-from awesome_marl.games._stage_game import StageGame
-from awesome_marl.learning._learner import Learner
-from awesome_marl.learning._protocol import strategy_of
-from awesome_marl.policies.awesome._epochs import EpochLearner
-from awesome_marl.policies.awesome.parts._base import SkeletonLearner
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-_BATCH_CELLS = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +30,8 @@ class Curves:
     adapting: Floats
     """For an AWESOME seat, 1 in the adapting phase and 0 in the equilibrium phase."""
     restarts: Floats
+    initial_strategies: tuple[Floats, ...] = ()
+    """For each seat, its strategy before the first round."""
 
     @property
     def nash_conv(self) -> Floats:
@@ -99,69 +87,7 @@ def last_tenth_start(rounds: int) -> int:
     return rounds * 9 // 10
 
 
-class Recorder:
-    """Collects checkpoints, and measures them in batches, which is far quicker than singly."""
-
-    def __init__(self, game: StageGame, policies: Sequence[Any], rounds: Sequence[int]) -> None:
-        self._game, self._policies = game, policies
-        self._rounds = np.array(rounds)
-        self._strategies = tuple(np.full((len(rounds), n), np.nan) for n in game.action_counts)
-        self._rewards, self._regrets, self._gains, self._adapting, self._restarts = np.full(
-            (5, len(rounds), game.n_players), np.nan
-        )
-        batch = int(np.clip(_BATCH_CELLS // game.payoffs[0].size, 1, len(rounds)))
-        self._counts = np.empty((batch, game.payoffs[0].size))
-        self._recorded = self._measured = 0
-
-    def record(self, counts: Ints) -> None:
-        row = self._recorded
-        self._counts[row - self._measured] = counts
-        for seat, policy in enumerate(self._policies):
-            curve = self._strategies[seat]
-            if isinstance(policy, Learner) and type(policy).strategy is Learner.strategy:
-                curve[row] = policy.me.strategy  # It is checked when it is drawn from.
-            elif (strategy := strategy_of(policy, curve.shape[1])) is not None:
-                curve[row] = strategy
-            if isinstance(policy, EpochLearner | SkeletonLearner):
-                self._adapting[row, seat] = policy.phase == "adapting"
-                self._restarts[row, seat] = policy.restarts
-        self._recorded += 1
-        if self._recorded == self._measured + len(self._counts):
-            self._measure()
-
-    def latest(self) -> Checkpoint:
-        self._measure()
-        row = self._recorded - 1
-        figures = (curve[row].copy() for curve in (self._rewards, self._regrets, self._gains))
-        rewards, regrets, gains = figures
-        strategies = tuple(curve[row].copy() for curve in self._strategies)
-        return Checkpoint(
-            int(self._rounds[row]), rewards, regrets, gains, strategies, float(gains.sum())
-        )
-
-    def _measure(self) -> None:
-        rows, self._measured = slice(self._measured, self._recorded), self._recorded
-        if rows.start == rows.stop:
-            return
-        game = self._game
-        counts = self._counts[: rows.stop - rows.start]
-        shares = (counts / self._rounds[rows, None]).reshape(-1, *game.action_counts)
-        self._rewards[rows] = expected_payoffs(game.payoffs, shares)
-        with np.errstate(over="ignore"):
-            regrets = deviation_gains(incentives(game), counts.reshape(shares.shape))
-            self._regrets[rows] = regrets * game._ordinary_scales
-        profile = [curve[rows] for curve in self._strategies]
-        self._gains[rows] = unit_gains(game, profile) * game._ordinary_scales
-
-    def curves(self) -> Curves:
-        self._measure()
-        rows = slice(self._recorded)
-        return Curves(
-            rounds=self._rounds[rows],
-            mean_rewards=self._rewards[rows],
-            regrets=self._regrets[rows],
-            gains=self._gains[rows],
-            strategies=tuple(curve[rows] for curve in self._strategies),
-            adapting=self._adapting[rows],
-            restarts=self._restarts[rows],
-        )
+def recent_rewards(rounds: Ints, mean_rewards: Floats) -> Floats:
+    """The mean reward between each checkpoint and the one before."""
+    totals = np.diff(mean_rewards * rounds[:, None], axis=0, prepend=0)
+    return totals / np.diff(rounds, prepend=0)[:, None]

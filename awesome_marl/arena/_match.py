@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from awesome_marl._checks import whole_number
-from awesome_marl._types import Observation
+from awesome_marl._types import Floats, Ints, Observation
 from awesome_marl.arena._trace import Trace
 from awesome_marl.envs._repeated_game import RepeatedGameEnv
+from awesome_marl.equilibria._measures import marginal_counts
 from awesome_marl.games._noise import Noise, noise_generator
 from awesome_marl.games._observations import layout_of
 from awesome_marl.games._stage_game import StageGame
@@ -34,7 +35,7 @@ class Match:
         trace: Trace | None,
     ) -> None:
         self._game, self._seated, self._route = game, seated, route
-        self._trace, self._traced = trace, 0
+        self._trace, self._traced, self.played = trace, 0, 0
         needed = memory_needed(seated)
         memory = needed if memory is None else whole_number("memory", memory, needed)
         self._env = RepeatedGameEnv(game, None, memory, None, noise=noise)
@@ -47,13 +48,14 @@ class Match:
         self._players: list[Any] = []
         self._table: Table | None = None
 
-    def advance(self, most: int) -> int:
-        """Play at most `most` rounds by one route, and return how many."""
+    def advance(self, most: int) -> None:
+        """Play at most `most` rounds by one route."""
         lineup = Lineup(self._seated)
         most = lineup.lasts(most)
         self._seat(lineup.players)
         if self._table is None:
-            return self._step_env(min(most, _LONGEST_ENV_STRETCH))
+            self._step_env(min(most, _LONGEST_ENV_STRETCH))
+            return
         if (
             self._route == "auto"
             and not self._trace
@@ -62,13 +64,20 @@ class Match:
             self._table.skip(rounds)
         else:
             joints, rewards = self._table.play(most)
-            if self._trace:
-                actions = np.column_stack(np.unravel_index(joints, self._game.action_counts))
-                self._note(self._trace, actions, rewards)
+            self._note_joints(joints, rewards)
             self._unstepped.extend(joints[-self._env.memory :].tolist())
             rounds = len(joints)
+        self.played += rounds
         lineup.note_played(rounds)
-        return rounds
+
+    def catch_up(self) -> None:
+        """Take account of the rounds that were played in a stretch that ended with an error."""
+        self.played = int(self.counts.sum())
+        if self._table:
+            self._note_joints(*self._table.latest(self.played - self._traced))
+
+    def action_counts(self) -> list[Ints]:
+        return marginal_counts(self.counts.reshape(self._game.action_counts))
 
     def _seat(self, players: list[Any]) -> None:
         """Between stretches, a seat may have handed over, or been reset by a callback."""
@@ -88,7 +97,7 @@ class Match:
             noise, rng = self._env._noise, self._env._noise_rng or noise_generator(0)
             self._table = Table(self._game, players, self.counts, noise, rng)
 
-    def _step_env(self, rounds: int) -> int:
+    def _step_env(self, rounds: int) -> None:
         env, briefing, observations = self._env, self._briefing, self._observations
         seats = list(zip(env.agents, self._seated, strict=True))
         by_joint_action = self.counts.reshape(self._game.action_counts)
@@ -103,7 +112,12 @@ class Match:
             for seat, observation in enumerate(observations.values()):
                 briefing.tell(seat, observation, by_seat)
         self._observations = observations
-        return rounds
+        self.played += rounds
+
+    def _note_joints(self, joints: Ints, rewards: Floats) -> None:
+        if self._trace:
+            actions = np.column_stack(np.unravel_index(joints, self._game.action_counts))
+            self._note(self._trace, actions, rewards)
 
     def _note(self, trace: Trace, actions: Any, rewards: Any) -> None:
         rows = slice(self._traced, self._traced + len(actions))

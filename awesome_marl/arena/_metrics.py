@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from awesome_marl._types import Floats, Ints
 from awesome_marl.arena._curves import last_tenth_start
-from awesome_marl.arena._result import MatchResult
 from awesome_marl.equilibria._measures import marginal_counts, nash_conv
+
+if TYPE_CHECKING:
+    from awesome_marl.arena._result import MatchResult
 
 SETTLED_GAIN = 0.02
 """A seat is best-responding while deviating would gain at most this share of its payoff range."""
@@ -24,9 +26,17 @@ SEAT_METRICS = (
     "rounds_until_settled",
     "restarts",
 )
+LATER_MATCH_METRICS = ("welfare", "correlated_gap", "coarse_correlated_gap")
+"""These, and the seats' swap regrets and shares, are missing from older stored matches."""
+SWAP_REGRET = "swap_regret"
+MOST_SHARES = 100
 
 
-def match_metrics(result: MatchResult) -> dict[str, Any]:
+def share_name(action: int) -> str:
+    return f"action_{action}_share"
+
+
+def match_metrics(result: "MatchResult") -> dict[str, Any]:
     """`match` maps each of MATCH_METRICS to a value, and `seats` each of SEAT_METRICS to a list.
 
     What is unknown, or never happened, is None.
@@ -49,21 +59,21 @@ def match_metrics(result: MatchResult) -> dict[str, Any]:
         settled,
         curves.restarts[-1],
     )
+    of_match = dict(zip(MATCH_METRICS, match, strict=True))
+    of_match |= {name: getattr(result, name) for name in LATER_MATCH_METRICS}
+    of_seats = dict(zip(SEAT_METRICS, seats, strict=True)) | {SWAP_REGRET: result.swap_regrets}
+    for action in range(min(max(game.action_counts), MOST_SHARES)):
+        by_seat = result.last_tenth_shares or ()
+        of_seats[share_name(action)] = [s[action] if action < len(s) else math.nan for s in by_seat]
     return {
-        "match": dict(zip(MATCH_METRICS, map(_plain, match), strict=True)),
-        "seats": {k: list(map(_plain, v)) for k, v in zip(SEAT_METRICS, seats, strict=True)},
+        "match": {name: plain(value) for name, value in of_match.items()},
+        "seats": {name: list(map(plain, values)) for name, values in of_seats.items()},
     }
 
 
-def normalised(result: MatchResult, rewards: Floats) -> Floats:
+def normalised(result: "MatchResult", rewards: Floats) -> Floats:
     """0 at each seat's worst payoff, and 1 at its best."""
     return np.clip((rewards - result.game._lows) / result.game._scales, 0, 1)
-
-
-def recent_rewards(rounds: Ints, mean_rewards: Floats) -> Floats:
-    """The mean reward between each checkpoint and the one before."""
-    totals = np.diff(mean_rewards * rounds[:, None], axis=0, prepend=0)
-    return totals / np.diff(rounds, prepend=0)[:, None]
 
 
 def _settling_round(rounds: Ints, unit_gains: Floats) -> float:
@@ -74,7 +84,7 @@ def _settling_round(rounds: Ints, unit_gains: Floats) -> float:
     return float(rounds[first]) if in_time else math.nan
 
 
-def _plain(value: float) -> float | None:
+def plain(value: float) -> float | None:
     """Twelve digits, so that the last bits of a machine's arithmetic do not show."""
     if not math.isfinite(value):
         return None

@@ -7,11 +7,19 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from awesome_marl._checks import MAX_ROUNDS, checked_seed, one_of, true_or_false, whole_number
+from awesome_marl._checks import (
+    MAX_ROUNDS,
+    checked_seed,
+    one_of,
+    real_number,
+    true_or_false,
+    whole_number,
+)
 from awesome_marl._errors import InputError
-from awesome_marl._types import Count
-from awesome_marl.arena._curves import Checkpoint, Recorder, checkpoint_rounds
+from awesome_marl._types import Count, Ints
+from awesome_marl.arena._curves import Checkpoint, checkpoint_rounds, last_tenth_start
 from awesome_marl.arena._match import Match
+from awesome_marl.arena._recorder import Recorder
 from awesome_marl.arena._result import MatchResult
 from awesome_marl.arena._trace import Trace, empty_trace
 from awesome_marl.games._load import GameLike, load_game
@@ -29,6 +37,7 @@ from awesome_marl.seating._registry import (
 
 ROUTES = ("auto", "compiled", "env")
 MAX_CHECKPOINTS = 100_000
+_LENGTH_STREAM = (0, 0, 1)
 
 
 def play(
@@ -45,18 +54,45 @@ def play(
     reward_noise: float = 0.0,
     trace: bool = False,
     callback: Callable[[Checkpoint], object] | None = None,
+    end_probability: float = 0.0,
 ) -> MatchResult:
-    """Play `rounds` rounds of `game`, with one of `policies` in each seat.
+    """Play one match.
 
-    A policy is anything that `make_policy` takes, made with `seed`; or a policy object, which
-    plays itself and keeps what it learns. The global generators of Python, NumPy and PyTorch follow
-    `seed` during the match, and are then put back. `memory`, `tremble` and `reward_noise` are the
-    env's. `route="compiled"` never draws rounds as counts, and `route="env"` always steps the env.
+    If a policy raises an error, or you press Ctrl-C, the error has the attribute `partial_result`,
+    which is the result of the rounds that were played.
 
-    The curves have about `checkpoints` points, and `callback` gets each as it is reached; returning
-    True stops the match there. `progress` is called now and then with the rounds played. `trace`
-    keeps every round, up to 1e8 rounds times seats.
+    Parameters
+    ----------
+    game : game
+        Anything that `load_game` takes.
+    policies : list
+        One for each seat. A name, class or factory is made with `seed`, as by `make_policy`. A
+        policy object is used directly. It is not reseeded, and it keeps what it learns.
+    rounds : int, default 10,000
+        The length of the match.
+    seed : int or None, default 0
+        The global generators of Python, NumPy and PyTorch also follow it during the match, and are
+        then put back. None gives fresh draws, and leaves those alone.
+    memory : int, optional
+        The past rounds in an observation. The default is what the policies need.
+    checkpoints : int or list of int, default 200
+        About how many points the curves have, or the rounds after which they have one. A list or a
+        range may include round 0. The last round is always included.
+    route : {"auto", "compiled", "env"}, default "auto"
+        "compiled" never draws many rounds at once, and "env" always steps the env.
+    progress : callable, optional
+        It is called now and then with the number of rounds played.
+    tremble, reward_noise : float, default 0
+        As for `parallel_env`.
+    trace : bool, default False
+        Whether to keep every round, up to 1e8 rounds times seats.
+    callback : callable, optional
+        It gets each `Checkpoint` as it is reached. Returning True stops the match there.
+    end_probability : float, default 0
+        The chance that the match ends after each round. `rounds` is then its greatest length.
 
+    Examples
+    --------
     >>> am.play("prisoners_dilemma", ["tit_for_tat", "cycle"], 3, trace=True).trace.actions
     array([[0, 0],
            [0, 1],
@@ -64,14 +100,15 @@ def play(
     """
     game = load_game(game)
     rounds = whole_number("rounds", rounds, 1, MAX_ROUNDS)
-    stops = _stops(rounds, checkpoints)
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function of the rounds played, not {progress!r}")
     route, given, seed = one_of("route", route, ROUTES), seed, checked_seed(seed)
+    length = random_length(rounds, real_number("end_probability", end_probability, 0, 1), seed)
+    stops = _stops(rounds, checkpoints, length)
     _check_lineup(game, policies)
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function of a checkpoint, not {callback!r}")
-    kept = empty_trace(rounds, game.n_players) if true_or_false("trace", trace) else None
+    kept = empty_trace(length, game.n_players) if true_or_false("trace", trace) else None
     noise = checked_noise(tremble, reward_noise)
     for policy in policies if given is not None else ():
         if getattr(policy, "_lacks_a_seed", False):
@@ -108,33 +145,62 @@ def play_checked(
         for seat, policy in enumerate(policies)
     ]
     match = Match(game, seated, memory, route, noise, seed, trace)
-    recorder = Recorder(game, seated, stops)
-    played = 0
-    for stop in stops:
-        while played < stop:
-            played += match.advance(stop - played)
+    recorder, late_start = Recorder(game, seated, len(stops)), last_tenth_start(stops[-1])
+    early_counts: list[Ints] = []
+
+    def play_until(stop: int) -> None:
+        while match.played < stop:
+            match.advance(stop - match.played)
             if progress:
-                progress(played)
-        recorder.record(match.counts)
-        answer = callback and callback(recorder.latest())
-        if answer is True or answer is np.True_:  # A logger may return anything else.
-            break
-    if trace:
-        trace = Trace(trace.actions[:played], trace.rewards[:played])
-    labels = tuple(map(label_of, policies))
-    joint_counts = match.counts.reshape(game.action_counts)
-    return MatchResult(game, labels, tuple(seated), joint_counts, recorder.curves(), trace)
+                progress(match.played)
+
+    def result() -> MatchResult:
+        played, shares = match.played, None
+        if played == stops[-1]:
+            pairs = zip(match.action_counts(), early_counts, strict=True)
+            shares = tuple((counts - early) / (played - late_start) for counts, early in pairs)
+        kept = trace and Trace(trace.actions[:played], trace.rewards[:played])
+        labels, counts = tuple(map(label_of, policies)), match.counts.reshape(game.action_counts)
+        return MatchResult(game, labels, tuple(seated), counts, recorder.curves(), kept, shares)
+
+    try:
+        for stop in stops:
+            if stop > late_start and not early_counts:
+                play_until(late_start)
+                early_counts = match.action_counts()
+            play_until(stop)
+            recorder.record(stop, match.counts)
+            answer = callback and callback(recorder.latest())
+            if answer is True or answer is np.True_:  # A logger may return anything else.
+                break
+    except BaseException as error:
+        with contextlib.suppress(Exception):  # Nothing may hide the error itself.
+            match.catch_up()
+            if match.played > recorder.last_round:
+                recorder.record(match.played, match.counts, asks=False)
+            error.partial_result = result() if match.played else None  # type: ignore[attr-defined]
+        raise
+    return result()
 
 
-def _stops(rounds: int, checkpoints: Count | Iterable[Count]) -> Sequence[int]:
+def random_length(rounds: int, end_probability: float, seed: int) -> int:
+    """It has a stream of its own, so the rounds that are played are those of the whole match."""
+    if not end_probability:
+        return rounds
+    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=_LENGTH_STREAM))
+    return min(int(rng.geometric(end_probability)), rounds)
+
+
+def _stops(rounds: int, checkpoints: Count | Iterable[Count], length: int) -> Sequence[int]:
     if isinstance(checkpoints, str) or not np.iterable(checkpoints):
         return checkpoint_rounds(
-            rounds, whole_number("checkpoints", checkpoints, 1, MAX_CHECKPOINTS)
+            length, whole_number("checkpoints", checkpoints, 1, MAX_CHECKPOINTS)
         )
     listed = list(itertools.islice(checkpoints, MAX_CHECKPOINTS + 2))
     if len(listed) > MAX_CHECKPOINTS + 1:
         raise InputError(f"there can be at most {MAX_CHECKPOINTS:,} checkpoints")
-    return sorted({rounds, *(whole_number("a checkpoint", stop, 0, rounds) for stop in listed)})
+    stops = {whole_number("a checkpoint", stop, 0, rounds) for stop in listed}
+    return [*sorted(stop for stop in stops if stop < length), length]
 
 
 def _check_lineup(game: StageGame, policies: object) -> None:

@@ -63,7 +63,11 @@ class Table:
         if played < 0:
             raise self._seats[self._actions.argmin()].bad_strategy()
         self._attend()
-        return joints[:played], self._rewards[:played]
+        return self.latest(played)
+
+    def latest(self, rounds: int) -> tuple[Ints, Floats]:
+        """The first so many rounds of the latest call of `play`, even if that failed."""
+        return self._joints[:rounds], self._rewards[:rounds]
 
     def holds_for(self) -> int:
         strategies = [self._executed(seat.state.strategy) for seat in self._seats]

@@ -1,0 +1,97 @@
+"""The `play` command."""
+
+import contextlib
+import math
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from tqdm import tqdm
+
+import awesome_marl as am
+from awesome_marl._errors import InputError
+from awesome_marl.cli._game_argument import chosen_game, title
+from awesome_marl.cli._printing import describe_strategy, print_json, print_table
+from awesome_marl.learning.compiler._binding import announcing, say_compiling
+
+_PLOT_FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+
+
+def run_play(options: Namespace) -> int:
+    game, plot = chosen_game(options), options.plot and _plot_path(options.plot)
+    has_person = "human" in options.policies
+    look = {"unit": " rounds", "unit_scale": True, "delay": 1, "leave": False}
+    bar = tqdm(total=options.rounds, disable=has_person or None, **look)
+    try:
+        # A plug-in's prints would spoil the JSON.
+        with bar, contextlib.redirect_stdout(sys.stderr), announcing(say_compiling):
+            result = am.play(
+                game,
+                options.policies,
+                options.rounds,
+                options.seed,
+                checkpoints=1000,
+                tremble=options.tremble,
+                reward_noise=options.reward_noise,
+                end_probability=options.end_probability,
+                progress=lambda played: bar.update(played - bar.n),
+            )
+    except (Exception, KeyboardInterrupt) as error:
+        if partial := getattr(error, "partial_result", None):
+            print(f"\nThe match stopped after {partial.rounds:,} rounds.", file=sys.stderr)
+            _show(options, partial, None if isinstance(error, KeyboardInterrupt) else plot)
+        if not (has_person and isinstance(error, EOFError)):
+            raise
+    else:
+        _show(options, result, plot)
+    return 0
+
+
+def _show(options: Namespace, result: "am.MatchResult", plot: Path | None) -> None:
+    game = result.game
+    restarts = [None if math.isnan(count) else int(count) for count in result.curves.restarts[-1]]
+    if options.json:
+        print_json(
+            {
+                "game": options.game,
+                "policies": result.labels,
+                "rounds": result.rounds,
+                "seed": options.seed,
+                "mean_rewards": result.mean_rewards,
+                "final_strategies": result.final_strategies,
+                "regrets": result.regrets,
+                "nash_conv": result.nash_conv,
+                "restarts": restarts,
+            }
+        )
+    else:
+        print(f"{title(options, game)}, {result.rounds:,} rounds, seed {options.seed}\n")
+        rows = [["Player", "Policy", "Mean reward", "Regret", "Restarts", "Final strategy"]]
+        rows += [
+            [
+                game.player_names[seat],
+                result.labels[seat],
+                f"{result.mean_rewards[seat]:.4g}",
+                format(result.regrets[seat], ",.0f" if abs(result.regrets[seat]) > 999 else ".4g"),
+                "-" if restarts[seat] is None else str(restarts[seat]),
+                describe_strategy(strategy, game.action_names[seat], brief=True),
+            ]
+            for seat, strategy in enumerate(result.final_strategies)
+        ]
+        print_table(rows, numbers=(2, 3, 4))
+        if not math.isnan(result.nash_conv):
+            print(f"\nNashConv of the final strategies: {result.nash_conv:.4g}")
+    if plot:
+        from awesome_marl._style import save_figure
+
+        save_figure(result.plot(), plot)
+
+
+def _plot_path(name: str) -> Path:
+    """Checked first, so that a long match is not wasted."""
+    path = Path(name)
+    if path.suffix.lower() not in _PLOT_FORMATS:
+        raise InputError(f"the plot's name must end in one of {', '.join(_PLOT_FORMATS)}: {name}")
+    if not path.parent.is_dir():
+        raise InputError(f"cannot write the plot: there is no folder {path.parent}")
+    return path
