@@ -13,18 +13,32 @@ from matplotlib.ticker import FuncFormatter
 
 from awesome_marl._style import COLOURS, GREY, fitted, rounds_axis, short_number, style
 from awesome_marl._types import Floats, Ints
-from awesome_marl.arena._curves import Curves
-from awesome_marl.arena._metrics import recent_rewards
+from awesome_marl.arena import _paths
+from awesome_marl.arena._curves import Curves, recent_rewards
 from awesome_marl.games._stage_game import StageGame
 
 _DASHES = ["-", "--", "-.", ":"]
+_MOST_SEATS = 20
 
 
 def plot_match(game: StageGame, labels: Sequence[str], curves: Curves) -> Figure:
     with style():
-        figure = Figure(figsize=(9, 4.4 + 1.7 * game.n_players))
-        heights = [1.0] * game.n_players + [1.1, 1.3]
-        panels: Any = figure.subplots(len(heights), sharex=True, height_ratios=heights)
+        has_path = game.action_counts in (_paths.SQUARE, _paths.TRIANGLE)
+        shown = min(game.n_players, _MOST_SEATS)
+        figure = Figure(figsize=(9 + 3.5 * has_path, 4.4 + 1.7 * shown))
+        heights = [1.0] * shown + [1.1, 1.3]
+        grid = figure.add_gridspec(
+            len(heights), 1 + has_path, height_ratios=heights, width_ratios=[2, 1][: 1 + has_path]
+        )
+        panels = [figure.add_subplot(grid[0, 0])]
+        panels += [
+            figure.add_subplot(grid[row, 0], sharex=panels[0]) for row in range(1, len(heights))
+        ]
+        for axes in panels[:-1]:
+            axes.tick_params(labelbottom=False)
+        if has_path:
+            _draw_paths(figure.add_subplot(grid[:2, 1]), game, curves)
+        curves, labels = _after_round_0(curves), labels[:shown]
         for seat, axes in enumerate(panels[:-2]):
             handles = _draw_strategy(axes, curves.rounds, curves.strategies[seat], game, seat)
             handles += _draw_phases(axes, curves, seat)
@@ -33,8 +47,34 @@ def plot_match(game: StageGame, labels: Sequence[str], curves: Curves) -> Figure
         _draw_rewards(panels[-2], curves, labels)
         _draw_regrets(panels[-1], curves, labels, game)
         rounds_axis(panels[-1], curves.rounds[-1])
-        figure.suptitle(fitted(game.name or "match", 90, 1), fontweight="bold")
+        figure.suptitle(
+            fitted(game.name or "match", 90, 1)
+            + (f": the first {shown} seats" if shown < game.n_players else ""),
+            fontweight="bold",
+        )
     return figure
+
+
+def _after_round_0(curves: Curves) -> Curves:
+    """A logarithmic axis has no place for it."""
+    rows = curves.rounds > 0
+    kept = {
+        name: curve[rows] for name, curve in vars(curves).items() if not isinstance(curve, tuple)
+    }
+    return Curves(**kept, strategies=tuple(curve[rows] for curve in curves.strategies))
+
+
+def _draw_paths(axes: Axes, game: StageGame, curves: Curves) -> None:
+    starts = curves.initial_strategies or [np.full(size, np.nan) for size in game.action_counts]
+    paths = [np.vstack(pair) for pair in zip(starts, curves.strategies, strict=True)]
+    _paths.draw_frame(axes, game)
+    _paths.draw_seats(axes, paths, np.append(0, curves.rounds))
+    ends = (
+        "the marker shows"
+        if game.action_counts == _paths.SQUARE
+        else "seat 0 is blue; markers show"
+    )
+    axes.set_title(f"The path of the strategies\n({ends} the end)", loc="left")
 
 
 def _draw_strategy(

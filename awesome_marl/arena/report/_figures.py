@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter
 
-from awesome_marl._style import COLOURS, GREY, fitted, rounds_axis
-from awesome_marl._types import Floats
+from awesome_marl._style import COLOURS, GREY, fitted, rounds_axis, short_number
+from awesome_marl._types import Floats, Ints
+from awesome_marl.arena import _paths
 from awesome_marl.arena._metrics import SETTLED_GAIN
 from awesome_marl.arena.report._maps import WIDTH
 from awesome_marl.arena.tournament._standings import mean_and_interval
@@ -18,7 +19,6 @@ from awesome_marl.arena.tournament._summary import Summary
 from awesome_marl.games._stage_game import StageGame
 
 _COLUMNS = 5
-_TRIANGLE = np.array([[0, 0], [1, 0], [0.5, math.sqrt(3) / 2]])
 
 
 def learning_curves(summary: Summary, labels: Sequence[str]) -> Figure:
@@ -57,26 +57,39 @@ def convergence(summary: Summary, labels: Sequence[str]) -> Figure:
     return figure
 
 
-def strategy_paths(game: StageGame, paths: dict[str, Floats], labels: Sequence[str]) -> Figure:
+def strategy_paths(
+    game: StageGame, paths: dict[str, Floats], rounds: Ints, labels: Sequence[str]
+) -> Figure:
     """On the simplex for three actions; for two, on the square of both players' strategies."""
     figure, panels = _panels([label for label in labels if label in paths], 2.1)
-    names = [[fitted(name, 12, 1) for name in player] for player in game.action_names]
-    on_simplex = game.action_counts == (3, 3)
     for label, axes in panels:
-        axes.set_aspect("equal")
-        if on_simplex:
-            _draw_triangle(axes, names)
-            for seat, strategy in enumerate(np.split(paths[label], 2, axis=1)):
-                _draw_path(axes, strategy @ _TRIANGLE, seat)
-        else:
-            axes.set(xlim=(-0.08, 1.08), ylim=(-0.08, 1.08), xticks=[0, 1], yticks=[0, 1])
-            _draw_path(axes, paths[label][:, [0, 2]], 0)
-    if on_simplex:
-        players = enumerate(fitted(name, 30, 1) for name in game.player_names)
-        _legend(figure, [Line2D([], [], **_seat_style(seat), label=name) for seat, name in players])
+        _paths.draw_frame(axes, game, labelled=False)
+        _paths.draw_seats(axes, np.split(paths[label], 2, axis=1), rounds)
+    if game.action_counts == _paths.TRIANGLE:
+        looks = zip(COLOURS, "os", game.player_names, strict=False)
+        _legend(
+            figure, [Line2D([], [], c=c, marker=m, label=fitted(n, 30, 1)) for c, m, n in looks]
+        )
     else:
-        figure.supxlabel(f"first player's probability of {names[0][0]}", size=9)
-        figure.supylabel(f"second player's, of {names[1][0]}", size=9)
+        first, second = _paths.axis_labels(game)
+        figure.supxlabel(first, size=9)
+        figure.supylabel(second, size=9)
+    return figure
+
+
+def takeover(times: Floats, shares: Floats, labels: Sequence[str]) -> Figure:
+    """Those that ever have the largest shares are coloured, and the rest are grey."""
+    figure = Figure(figsize=(WIDTH, 3.2))
+    axes, ranked = figure.subplots(), np.argsort(-shares.max(axis=0) - shares[-1], kind="stable")
+    axes.plot(times, shares[:, ranked[len(COLOURS) :]], color=GREY, linewidth=0.8)
+    handles = [
+        axes.plot(times, shares[:, policy], color=colour, label=fitted(labels[policy], 30, 2))[0]
+        for policy, colour in zip(ranked, COLOURS, strict=False)
+    ]
+    names = [str(handle.get_label()) for handle in handles]
+    axes.legend(handles, names, loc="center left", bbox_to_anchor=(1, 0.5))
+    axes.set(xscale="log", xlim=times[[0, -1]], xlabel="time", ylabel="share of the population")
+    axes.xaxis.set_major_formatter(FuncFormatter(short_number))
     return figure
 
 
@@ -107,25 +120,6 @@ def _band(
     )
     axes.plot(summary.checkpoints, mean, color=colour, linestyle=dashes, linewidth=1.6, zorder=4)
     rounds_axis(axes, summary.rounds, ticks=4)
-
-
-def _draw_triangle(axes: Axes, names: list[list[str]]) -> None:
-    axes.fill(*_TRIANGLE.T, facecolor="none", edgecolor=GREY)
-    for (x, y), *pair in zip(_TRIANGLE, *names, strict=True):
-        text = "/".join(dict.fromkeys(pair))
-        axes.text(x, y + (0.07 if y else -0.13), text, ha="center", size=7.5, color="#555555")
-    axes.set(xlim=(-0.15, 1.15), ylim=(-0.18, 1.05))
-    axes.set_axis_off()
-
-
-def _draw_path(axes: Axes, points: Floats, seat: int) -> None:
-    look = _seat_style(seat)
-    axes.plot(*points.T, color=look["color"], ls=look["linestyle"], linewidth=0.8, alpha=0.7)
-    axes.plot(*points[-1], **look, ms=8 - 3 * seat, markeredgecolor="white", zorder=5)
-
-
-def _seat_style(seat: int) -> dict[str, Any]:
-    return {"color": COLOURS[seat], "linestyle": ["-", "--"][seat], "marker": "os"[seat]}
 
 
 def _legend(figure: Figure, handles: list[Line2D]) -> None:
