@@ -3,8 +3,11 @@ from . import repeated_game_v0 as repeated_game_v0
 from ._errors import InputError as InputError
 from ._errors import SolverError as SolverError
 from ._errors import UnsupportedGameError as UnsupportedGameError
+from .arena._basins import basins as basins
 from .arena._contract import check_policy as check_policy
 from .arena._play import play as play
+from .arena._population import play_population as play_population
+from .arena._portrait import phase_portrait as phase_portrait
 from .arena._result import MatchResult as MatchResult
 from .arena.report._page import report as report
 from .arena.tournament._config import read_config as read_config
@@ -23,6 +26,9 @@ from .equilibria._measures import nash_conv as nash_conv
 from .equilibria._nash import nash_equilibrium as nash_equilibrium
 from .equilibria._repeated import repeated_equilibrium as repeated_equilibrium
 from .equilibria._welfare import welfare_equilibrium as welfare_equilibrium
+from .evolution._moran import alpha_rank as alpha_rank
+from .evolution._moran import fixation as fixation
+from .evolution._replicator import replicator as replicator
 from .games._load import load_game as load_game
 from .games._load import save_game as save_game
 from .games._stage_game import StageGame as StageGame

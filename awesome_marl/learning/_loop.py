@@ -74,12 +74,12 @@ def play(
     """Fill `joints` and `rewards` round by round, or stop early for Python. Return the rounds
     played, or -1 if a strategy is no distribution."""
     for now in range(len(joints)):
-        joint = _move(seats, terms, noise, actions)
+        joint = move(seats, terms, noise, actions)
         if joint < 0:
             return -1
         joints[now] = joint
         counts[joint] += 1
-        _pay(payoffs[joint], terms, noise, rewards[now])
+        pay(payoffs[joint], terms, noise, rewards[now])
         if _learn_from(seats, terms, actions, rewards[now]):
             return now + 1
     return len(joints)
@@ -105,11 +105,11 @@ def play_copies(
         if has_learners and copy + _LOOK_AHEAD < len(statuses):
             _fetch(seats[copy + _LOOK_AHEAD])
         table = seats[copy if has_learners else 0]
-        joint = _move(table, terms, noises[copy], actions[copy])
+        joint = move(table, terms, noises[copy], actions[copy])
         if joint < 0:
             statuses[copy] = BROKEN
             return True
-        _pay(payoffs[joint], terms, noises[copy], rewards[copy])
+        pay(payoffs[joint], terms, noises[copy], rewards[copy])
         if has_learners and _learn_from(table, terms, actions[copy], rewards[copy]):
             statuses[copy], needs_python = WAITING, True
     return needs_python
@@ -137,7 +137,7 @@ def _fetch(seats: Ints) -> None:
                 prefetch(seats[player, SOURCE] + offset)
 
 
-def _move(seats: Ints, terms: Floats, noise: int, actions: Ints) -> int:
+def move(seats: Ints, terms: Floats, noise: int, actions: Ints) -> int:
     joint = 0
     for player in range(len(seats)):
         action = act(seats[player]) if seats[player, RULE] else actions[player]
@@ -152,7 +152,7 @@ def _move(seats: Ints, terms: Floats, noise: int, actions: Ints) -> int:
     return joint
 
 
-def _pay(payoffs: Floats, terms: Floats, noise: int, rewards: Floats) -> None:
+def pay(payoffs: Floats, terms: Floats, noise: int, rewards: Floats) -> None:
     n_players = len(rewards)
     for player in range(n_players):
         rewards[player] = payoffs[player]
