@@ -45,7 +45,9 @@ def test_a_tournament_is_read_and_extended(tmp_path):
     am.tournament(
         "chicken", "q_learning", out=tmp_path / "new", seeds=1, rounds=5, workers=1, report=False
     )
-    assert (tmp_path / "new/results.csv").read_text().splitlines() == old_rows
+    header, row = (tmp_path / "new/results.csv").read_text().splitlines()
+    assert header == old_rows[0] and row.startswith(old_rows[1].rstrip(",") + ",")
+    assert row.split(",")[: header.split(",").index("welfare")] == old_rows[1].split(",")[:-9]
 
 
 def test_a_config_repeats_its_tournament(tmp_path):

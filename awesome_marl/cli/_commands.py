@@ -1,84 +1,22 @@
 """What each command prints. Each returns its exit status."""
 
-import contextlib
 import inspect
 import logging
-import math
 import shlex
 import sys
 from argparse import Namespace
-from pathlib import Path
-
-from tqdm import tqdm
 
 import awesome_marl as am
 from awesome_marl._errors import InputError
 from awesome_marl.cli._files import run_convert as run_convert
 from awesome_marl.cli._files import run_show as run_show
-from awesome_marl.cli._game_argument import chosen_game, file_options, title
-from awesome_marl.cli._printing import describe_strategy, print_json, print_table
+from awesome_marl.cli._game_argument import file_options
+from awesome_marl.cli._play import run_play as run_play
+from awesome_marl.cli._printing import print_json, print_table
 from awesome_marl.cli._solve import run_solve as run_solve
 from awesome_marl.games._load import NAMED_GAMES
 from awesome_marl.games._payoffs import describe_size
 from awesome_marl.learning.compiler._binding import announcing, say_compiling
-
-_PLOT_FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
-
-
-def run_play(options: Namespace) -> int:
-    game, plot = chosen_game(options), options.plot and _plot_path(options.plot)
-    bar = tqdm(
-        total=options.rounds, unit=" rounds", unit_scale=True, delay=1, leave=False, disable=None
-    )
-    # A plug-in's prints would spoil the JSON.
-    with bar, contextlib.redirect_stdout(sys.stderr), announcing(say_compiling):
-        result = am.play(
-            game,
-            options.policies,
-            options.rounds,
-            options.seed,
-            checkpoints=1000,
-            tremble=options.tremble,
-            reward_noise=options.reward_noise,
-            progress=lambda played: bar.update(played - bar.n),
-        )
-    restarts = [None if math.isnan(count) else int(count) for count in result.curves.restarts[-1]]
-    if options.json:
-        print_json(
-            {
-                "game": options.game,
-                "policies": result.labels,
-                "rounds": result.rounds,
-                "seed": options.seed,
-                "mean_rewards": result.mean_rewards,
-                "final_strategies": result.final_strategies,
-                "regrets": result.regrets,
-                "nash_conv": result.nash_conv,
-                "restarts": restarts,
-            }
-        )
-    else:
-        print(f"{title(options, game)}, {result.rounds:,} rounds, seed {options.seed}\n")
-        rows = [["Player", "Policy", "Mean reward", "Regret", "Restarts", "Final strategy"]]
-        rows += [
-            [
-                game.player_names[seat],
-                result.labels[seat],
-                f"{result.mean_rewards[seat]:.4g}",
-                format(result.regrets[seat], ",.0f" if abs(result.regrets[seat]) > 999 else ".4g"),
-                "-" if restarts[seat] is None else str(restarts[seat]),
-                describe_strategy(strategy, game.action_names[seat], brief=True),
-            ]
-            for seat, strategy in enumerate(result.final_strategies)
-        ]
-        print_table(rows, numbers=(2, 3, 4))
-        if not math.isnan(result.nash_conv):
-            print(f"\nNashConv of the final strategies: {result.nash_conv:.4g}")
-    if plot:
-        from awesome_marl._style import save_figure
-
-        save_figure(result.plot(), plot)
-    return 0
 
 
 def run_list(options: Namespace) -> int:
@@ -121,14 +59,16 @@ def run_tournament(options: Namespace) -> int:
         )
     finally:
         command_line.reset(marker)
-    print("Reward against the field (0 is a seat's worst payoff, 1 its best)\n")
+    against = "against the field" if result._summary.field.is_common else "in its own matches"
+    print(f"Reward {against} (0 is a seat's worst payoff, 1 its best)\n")
     print_table(
         _tables.leaderboard_table(result.standings, result.told_payoffs), numbers=range(1, 6)
     )
-    print("\nWithout the easy opponents (the worst case is reward less the maximin value)\n")
-    robust = _tables.robustness_table(result.robustness)
-    print_table(robust, numbers=range(1, len(robust[0]) - 2))
-    if not settings.get("opponents"):
+    if result._summary.field.is_common:
+        print("\nWithout the easy opponents (the worst case is reward less the maximin value)\n")
+        robust = _tables.robustness_table(result.robustness)
+        print_table(robust, numbers=range(1, len(robust[0]) - 2))
+    if result._summary.field.has_scorecard:
         print("\nAgainst stationary opponents, and in self-play\n")
         print_table(_tables.scorecard_table(result.standings), numbers=range(1, 6))
     if result.skipped or result.failed:
@@ -151,7 +91,7 @@ def run_tournament(options: Namespace) -> int:
 
 
 def run_report(options: Namespace) -> int:
-    print(am.report(options.folder))
+    print(am.report(options.folder, options.columns))
     return 0
 
 
@@ -187,13 +127,3 @@ def run_roshambo(options: Namespace) -> int:
     print_table([header, *rows], numbers=(1, 2, 3))
     print(f"\nNoise alone can add up to about {57 / options.episodes**0.5:.0f} to exploitability.")
     return 0
-
-
-def _plot_path(name: str) -> Path:
-    """Checked first, so that a long match is not wasted."""
-    path = Path(name)
-    if path.suffix.lower() not in _PLOT_FORMATS:
-        raise InputError(f"the plot's name must end in one of {', '.join(_PLOT_FORMATS)}: {name}")
-    if not path.parent.is_dir():
-        raise InputError(f"cannot write the plot: there is no folder {path.parent}")
-    return path

@@ -45,7 +45,7 @@ def parse_arguments(arguments: Sequence[str] | None) -> argparse.Namespace:
     _add_convert(command("convert", "write a game in another format"))
     command("list", "list the games and policies")
     _add_tournament(command("tournament", "run or resume a round robin, and write its report"))
-    command("report", "redraw a tournament's report").add_argument("folder", metavar="DIR")
+    _add_report(command("report", "redraw a tournament's report"))
     _add_roshambo(command("roshambo", "score policies against the 43 RoShamBo bots"))
 
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
@@ -95,6 +95,7 @@ def _add_tournament(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--policies", metavar="P", help=policies, **many)
     parser.add_argument("--opponents", metavar="P", help="play just these, in every seat", **many)
     parser.add_argument("--mixed", action="store_true", help="seat every combination of entrants")
+    parser.add_argument("--self-play", action="store_true", help="play only against copies")
     parser.add_argument("--config", metavar="FILE", help="repeat a run from its config.toml")
     parser.add_argument("--out", metavar="DIR", required=True, help="the folder for the results")
     parser.add_argument("--seeds", type=_count, metavar="N", help="default: 5")
@@ -103,6 +104,7 @@ def _add_tournament(parser: argparse.ArgumentParser) -> None:
     _add_noise(parser)
     # Unless given, these are left to the config file, or to the defaults in Python.
     parser.set_defaults(rounds=None, tremble=None, reward_noise=None, mixed=None)
+    parser.set_defaults(end_probability=None, self_play=None)
     parser.add_argument("--workers", type=_count, metavar="N", help="default: one a core")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     parser.add_argument(
@@ -115,6 +117,12 @@ def _add_tournament(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--no-report", action="store_true", help="write the CSV files only")
     _add_file_options(parser)
+
+
+def _add_report(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", metavar="DIR")
+    drawn = "more columns of results.csv to draw, for a sweep of two options"
+    parser.add_argument("--columns", metavar="C", nargs="+", default=[], help=drawn)
 
 
 def _add_roshambo(parser: argparse.ArgumentParser) -> None:
@@ -137,6 +145,8 @@ def _add_noise(parser: argparse.ArgumentParser) -> None:
     off: Any = {"type": float, "default": 0.0}
     parser.add_argument("--tremble", metavar="P", help="the chance of a random action", **off)
     parser.add_argument("--reward-noise", metavar="SD", help="in the game's units", **off)
+    ending = "the chance that a match ends after each round"
+    parser.add_argument("--end-probability", metavar="P", help=ending, **off)
 
 
 def _add_file_options(parser: argparse.ArgumentParser) -> None:

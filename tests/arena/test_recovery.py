@@ -207,12 +207,13 @@ def test_kit_learners_from_a_file_and_a_notebook_run_on_dask(tmp_path):
     exec(source.read_text(), notebook)
     policies = [f"{source}:RecencyLearner", notebook["RecencyLearner"]]
     options = {"seeds": 1, "rounds": 500, "report": False}
+    options["metrics"] = {"draws": lambda match: match.joint_counts.trace()}
     with cluster(tmp_path) as address:
         result = am.tournament(
             "shapley", policies, out=tmp_path / "a", scheduler=address, **options
         )
     am.tournament("shapley", policies, out=tmp_path / "b", workers=1, **options)
-    assert (result.played, result.failed) == (8, 0)
+    assert (result.played, result.failed) == (8, 0) and result.to_pandas().draws.sum() > 0
     assert (tmp_path / "a/results.csv").read_bytes() == (tmp_path / "b/results.csv").read_bytes()
 
 

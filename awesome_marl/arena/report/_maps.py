@@ -75,9 +75,7 @@ def sweep(settings: Mapping[str, Mapping[str, Any]], ranked: Sequence[Standing])
     figure = Figure(figsize=(WIDTH, 3.6))
     panels = figure.subplots(1, len(keys), sharey=True, squeeze=False)[0]
     for key, axes in zip(keys, panels, strict=True):
-        values = list({repr(it[key]): it[key] for it in settings.values()}.values())
-        if all(isinstance(value, int | float) for value in values):
-            values.sort()
+        values = option_values(settings, key)
         lines = defaultdict(list)
         for label, options in settings.items():
             name = ", ".join(f"{other}={options[other]}" for other in keys if other != key)
@@ -88,13 +86,25 @@ def sweep(settings: Mapping[str, Mapping[str, Any]], ranked: Sequence[Standing])
             look: Any = {"color": COLOURS[index % len(COLOURS)], "marker": "osD^v"[index % 5]}
             nudge = 0.2 * ((index + 0.5) / len(lines) - 0.5)
             axes.errorbar(places + nudge, scores, margins, label=fitted(name, 34, 1), ms=4, **look)
-        names = [f"{it:.3g}" if isinstance(it, float) else fitted(str(it), 14) for it in values]
+        names = option_names(values)
         axes.set_xticks(range(len(values)), names, rotation=45 * (len(values) * len(keys) > 12))
         axes.set_xlabel(key)
         if 1 < len(lines) <= len(COLOURS):
             axes.legend(fontsize=8)
     panels[0].set_ylabel("score, with its 95% interval")
     return figure
+
+
+def option_values(settings: Mapping[str, Mapping[str, Any]], key: str) -> list[Any]:
+    """Each once, and in order if they are numbers."""
+    values = list({repr(options[key]): options[key] for options in settings.values()}.values())
+    return sorted(values) if all(isinstance(value, int | float) for value in values) else values
+
+
+def option_names(values: Sequence[Any]) -> list[str]:
+    return [
+        f"{value:.3g}" if isinstance(value, float) else fitted(str(value), 14) for value in values
+    ]
 
 
 def _grid(shades: Floats, rows: Sequence[str], columns: Sequence[str], **shading: Any) -> Any:

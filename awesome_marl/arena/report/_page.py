@@ -1,18 +1,21 @@
 """The report: one HTML file with everything inside it, and its figures and tables beside it."""
 
 import base64
+import math
 import os
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from awesome_marl._errors import InputError
 from awesome_marl._files import replacing
 from awesome_marl._style import save_figure, style
 from awesome_marl._types import Floats
 from awesome_marl.arena._metrics import SETTLED_GAIN
-from awesome_marl.arena.report import _figures, _html, _maps
+from awesome_marl.arena.report import _figures, _html, _maps, _planes
 from awesome_marl.arena.report._html import folded, heading, scrolling, text
 from awesome_marl.arena.report._latex import latex
 from awesome_marl.arena.tournament import _tables
@@ -23,17 +26,31 @@ from awesome_marl.arena.tournament._store import open_store
 from awesome_marl.arena.tournament._summary import Summary
 from awesome_marl.arena.tournament._sweeps import sweeps_among
 from awesome_marl.arena.tournament._told import YES
+from awesome_marl.evolution._moran import alpha_rank
+from awesome_marl.evolution._replicator import replicator
 from awesome_marl.games._payoffs import describe_size
 
 _MOST_COLUMNS = 24
 _MOST_SWEEPS = 8
 _LEAST_MOVE = 0.02
+_MOST_DRAWN = 40
+"""Figures with a row or a panel for each policy show so many of the best."""
+_TIMES = np.geomspace(1, 1e4, 200)
 
 
-def report(folder: str | os.PathLike[str]) -> Path:
-    """Redraw the report, figures, tables and CSV files of the tournament in `folder`, and return
-    the report's path.
+def report(folder: str | os.PathLike[str], columns: Sequence[str] = ()) -> Path:
+    """Redraw a tournament's report, figures, tables and CSV files, and return the report's path.
 
+    Parameters
+    ----------
+    folder : str or Path
+        Where the tournament is stored.
+    columns : list of str
+        Columns of `results.csv` to draw as heat maps, for each sweep of two options. The normalised
+        reward and your own metrics are always drawn.
+
+    Examples
+    --------
     >>> _ = am.tournament("chicken", "nash", out="drawn", seeds=1, workers=1, report=False)
     >>> am.report("drawn").name
     'report.html'
@@ -41,15 +58,24 @@ def report(folder: str | os.PathLike[str]) -> Path:
     with open_store(Path(folder)) as store:
         summary = Summary(store)
         write_csv_files(store)
-    return write_report(result_of(Path(folder), summary, 0))
+    return write_report(
+        result_of(Path(folder), summary, 0), [columns] if isinstance(columns, str) else columns
+    )
 
 
-def write_report(result: TournamentResult) -> Path:
-    page = _Page(result)
+def write_report(result: TournamentResult, columns: Sequence[str] = ()) -> Path:
+    page = _Page(result, columns)
     parts = [_html.HEAD, *page.overview()]
     if result.played:
         with style():
-            for section in (page.rankings, page.sweeps, page.by_game, page.learning, page.paths):
+            for section in (
+                page.rankings,
+                page.sweeps,
+                page.by_game,
+                page.learning,
+                page.evolution,
+                page.paths,
+            ):
                 parts += section()
     parts += [*page.particulars(), "</html>\n"]
     path = result.folder / "report.html"
@@ -59,9 +85,9 @@ def write_report(result: TournamentResult) -> Path:
 
 
 class _Page:
-    def __init__(self, result: TournamentResult) -> None:
-        self._result, self._summary = result, result._summary
-        self._labels = [row.policy for row in result.standings]
+    def __init__(self, result: TournamentResult, columns: Sequence[str]) -> None:
+        self._result, self._summary, self._columns = result, result._summary, columns
+        self._labels = [row.policy for row in result.standings[:_MOST_DRAWN]]
         self._order = [self._summary.policies.index(label) for label in self._labels]
         self._rewards = known_mean(self._summary.rewards.values(), axis=0)[self._order]
         """By ranked policy, game and opponent."""
@@ -70,7 +96,7 @@ class _Page:
         result, summary = self._result, self._summary
         parts = [
             text(
-                f"Policies: {len(self._labels)}. Games: {len(summary.games)}. Seeds: "
+                f"Policies: {len(result.standings)}. Games: {len(summary.games)}. Seeds: "
                 f"{summary.seeds}. Rounds a match: {summary.rounds:,}. Matches: {result.played:,} "
                 f"played, {result.skipped:,} skipped. Rewards are normalised: 0 is a seat's worst "
                 "payoff and 1 its best. Intervals and bands are 95% Student's t intervals over "
@@ -81,6 +107,11 @@ class _Page:
             parts.append(text(f"The opponents: {', '.join(summary.field.opponents)}."))
         if noise := summary.terms.noise:
             parts.append(text(f"Tremble: {noise.tremble:g}. Reward noise: {noise.reward_noise:g}."))
+        if chance := summary.terms.end_probability:
+            parts.append(text(f"After each round, a match ends with the chance {chance:g}."))
+        if len(result.standings) > _MOST_DRAWN:
+            parts.append(text(f"Figures that show each policy show only the best {_MOST_DRAWN}."))
+        parts += [text(reason, "alert") for reason in sorted(summary.unmeasured)]
         if result.failed:
             parts.append(text(f"{result.failed:,} matches failed; the reasons are below.", "alert"))
         if summary.pending:
@@ -91,6 +122,13 @@ class _Page:
 
     def rankings(self) -> list[str]:
         result, labels, told = self._result, self._labels, self._result.told_payoffs
+        if not self._summary.field.is_common:
+            table = self._table("leaderboard", _tables.leaderboard_table(result.standings, told))
+            apart = (
+                "The score is each policy's mean reward in its own matches. The policies met "
+                "different opponents, so a higher score does not mean a stronger policy."
+            )
+            return [heading("Rewards"), text(apart), folded("Every policy", table)]
         parts = [
             heading("Leaderboard"),
             text(
@@ -98,9 +136,9 @@ class _Page:
                 "some matches, it is compared with the others only on the same game and opponent."
             ),
             self._table("leaderboard", _tables.leaderboard_table(result.standings, told)),
-            self._image("leaderboard", _maps.leaderboard(result.standings, told)),
+            self._image("leaderboard", _maps.leaderboard(result.standings[:_MOST_DRAWN], told)),
         ]
-        if YES in (answers := {told[label] for label in labels}) and len(answers) > 1:
+        if YES in (answers := {told[row.policy] for row in result.standings}) and len(answers) > 1:
             unequal = (
                 "These policies do not start equal. Some were told the payoffs, while others had "
                 "to learn theirs from rewards, or may have had to."
@@ -117,7 +155,7 @@ class _Page:
                 heading("Does one beat another?"),
                 text(
                     "Differences in score, paired by seed. The intervals hold for all "
-                    f"{len(labels) * (len(labels) - 1) // 2:,} pairs at once (Bonferroni). "
+                    f"{math.comb(len(result.standings), 2):,} pairs at once (Bonferroni). "
                     f"No winner is named from fewer than {LEAST_SEEDS_TO_COMPARE} seeds."
                 ),
                 self._image("comparisons", _maps.verdicts(signs, labels)),
@@ -139,10 +177,25 @@ class _Page:
         ]
 
     def sweeps(self) -> list[str]:
-        parts = []
+        parts, summary = [], self._summary
+        if self._columns or _planes.planes(summary):
+            columns = list(
+                dict.fromkeys(
+                    ["mean_reward_normalised", *summary.settings.get("metrics", ()), *self._columns]
+                )
+            )
+            figures = _planes.plot_planes(self._result.folder, summary, columns)
+            parts += [
+                heading("Two options at once"),
+                text("Each cell is a mean over seeds, seats and whatever is not swept."),
+            ]
+            parts += map(self._image, (f"heat_map_{column}" for column in columns), figures)
+        labels = [row.policy for row in self._result.standings]
         for number, (name, settings) in enumerate(
-            list(sweeps_among(self._labels).items())[:_MOST_SWEEPS]
+            list(sweeps_among(labels).items())[:_MOST_SWEEPS]
         ):
+            if len(settings) > _MOST_DRAWN and len(next(iter(settings.values()))) == 2:
+                continue  # Its lines would be too many to follow.
             figure = _maps.sweep(settings, self._result.standings)
             parts += [heading(f"Sweep of {name}"), self._image(f"sweep_{number + 1}", figure)]
         return parts
@@ -172,7 +225,7 @@ class _Page:
 
     def learning(self) -> list[str]:
         summary, labels, parts = self._summary, self._labels, []
-        if not summary.field.opponents:
+        if summary.field.has_scorecard:
             parts += [
                 heading("Scorecard"),
                 text(
@@ -186,36 +239,78 @@ class _Page:
                 self._table("scorecard", _tables.scorecard_table(self._result.standings)),
                 self._image("convergence", _figures.convergence(summary, labels)),
             ]
-        rivals = summary.field.opponents or labels
-        rewards = known_mean(self._rewards, axis=1)[:, list(map(summary.policies.index, rivals))]
+        if summary.field.is_common:
+            rivals = summary.field.opponents or labels
+            rewards = known_mean(self._rewards, axis=1)[
+                :, list(map(summary.policies.index, rivals))
+            ]
+            parts += [
+                heading("Head to head"),
+                text("Each row's reward against each column, over the games that both could play."),
+                self._image(
+                    "head_to_head",
+                    _maps.heat_map(rewards, labels, rivals, "the row's reward", rewards),
+                ),
+            ]
+        elif len(summary.policies) > _MOST_DRAWN:
+            return parts
         return [
             *parts,
-            heading("Head to head"),
-            text("Each row's reward against each column, over the games that both could play."),
-            self._image(
-                "head_to_head", _maps.heat_map(rewards, labels, rivals, "the row's reward", rewards)
-            ),
             heading("Learning curves"),
             text("Reward between checkpoints, against the field. The other policies are grey."),
             self._image("learning_curves", _figures.learning_curves(summary, labels)),
         ]
 
+    def evolution(self) -> list[str]:
+        try:
+            game = self._result.meta_game()
+        except InputError:
+            return []
+        labels = game.action_names[0]
+        if not 1 < len(labels) <= _MOST_DRAWN:
+            return []
+        shares = np.asarray(replicator(game, np.full(len(labels), 1 / len(labels)), _TIMES))
+        masses = alpha_rank(game, single_population=True)
+        order = np.lexsort((-shares[-1].round(3), -masses.round(3)))
+        figures = np.column_stack([masses, shares[-1]])[order]
+        table = _tables.matrix_table(
+            figures, [labels[i] for i in order], ["Alpha-rank", "Last share"]
+        )
+        return [
+            heading("Which learners take over a population?"),
+            text(
+                "Members of a population meet at random, and policies that earn more spread. The "
+                "figure follows the replicator dynamics from equal shares. Alpha-rank is the "
+                "share of time for which a policy holds a population of 50, under rare mutations "
+                "and strong selection. "
+                "Both use the two-player games that every pair played, and ignore the "
+                "uncertainty in the rewards, so close contests may go either way."
+            ),
+            self._image("takeover", _figures.takeover(_TIMES, shares, labels)),
+            self._table("takeover", table),
+        ]
+
     def paths(self) -> list[str]:
-        parts, sizes = [], []
+        parts: list[str] = []
+        sizes = []
+        if not self._summary.field.is_common and len(self._summary.policies) > _MOST_DRAWN:
+            return parts
         for name, paths in self._summary.paths.items():
+            paths = {label: path for label, path in paths.items() if label in self._labels}
             moving = {
-                k: path for k, path in paths.items() if np.ptp(path, axis=0).max() > _LEAST_MOVE
+                k: path for k, path in paths.items() if (abs(path - path[0]) > _LEAST_MOVE).any()
             }
             if not moving:
                 continue
             game, still = self._summary.games[name], sorted(paths.keys() - moving.keys())
             sizes.append(size := describe_size(game.action_counts))
             suffix = f"_{sizes.count(size)}" if sizes.count(size) > 1 else ""
-            figure = _figures.strategy_paths(game, moving, self._labels)
+            figure = _figures.strategy_paths(game, moving, self._summary.checkpoints, self._labels)
             parts += [
                 heading(f"Strategy paths in {name}"),
                 text(
-                    "Self-play with the first seed. Lines join checkpoints; markers show the end."
+                    "Self-play with the first seed. Lines join checkpoints that are close, and the "
+                    "others are dots. Markers show the end."
                     + (
                         f" These hardly move, and are left out: {', '.join(still)}."
                         if still

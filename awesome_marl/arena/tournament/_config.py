@@ -24,7 +24,16 @@ from awesome_marl.seating._plugins import Plugin
 
 FILE_NAME = "config.toml"
 VERSION = 1
-SETTINGS = ("seed", "seeds", "rounds", "tremble", "reward_noise", "mixed")
+SETTINGS = (
+    "seed",
+    "seeds",
+    "rounds",
+    "tremble",
+    "reward_noise",
+    "mixed",
+    "self_play",
+    "end_probability",
+)
 _HEADER = (
     "# Written by awesome-marl. Repeat with: awesome-marl tournament --config FILE --out DIR\n"
 )
@@ -39,6 +48,7 @@ def write_config(
     field: Field,
     terms: Terms,
     seeds: int,
+    metrics: Mapping[str, Entrant],
 ) -> None:
     path = folder / FILE_NAME
     if path.exists() and not path.read_bytes().startswith(_HEADER[:26].encode()):
@@ -46,6 +56,13 @@ def write_config(
         return
     config: dict[str, Any] = {"version": VERSION, "seed": terms.seed, "seeds": seeds}
     config |= {"rounds": terms.rounds, **terms.noise._asdict(), "mixed": field.mixed}
+    later: dict[str, Any] = {
+        "self_play": field.self_play,
+        "lineups": field.listed,
+        "end_probability": terms.end_probability,
+    }
+    later["metrics"] = {name: _policy_entry(metric, folder) for name, metric in metrics.items()}
+    config |= {key: value for key, value in later.items() if value}
     config["games"] = {label: _game_entry(game, folder) for label, game in games.items()}
     for role, labels in (("policies", field.policies), ("opponents", field.opponents)):
         if labels:
@@ -70,18 +87,21 @@ def read_config(path: str | os.PathLike[str]) -> dict[str, Any]:
         if (version := config.pop("version", VERSION)) != VERSION:
             raise InputError(f"it has version {version!r}, and this release reads {VERSION}")
         for key in config:
-            one_of("setting", key, (*SETTINGS, "games", "policies", "opponents"))
+            one_of(
+                "setting", key, (*SETTINGS, "games", "policies", "opponents", "lineups", "metrics")
+            )
         for key, read in (
             ("games", _read_game),
             ("policies", _read_policy),
             ("opponents", _read_policy),
+            ("metrics", _read_policy),
         ):
             entries = config.get(key)
             if isinstance(entries, dict):
                 config[key] = {label: read(it, path.parent) for label, it in entries.items()}
             elif isinstance(entries, list):
                 config[key] = [read(it, path.parent) for it in entries]
-            elif entries is not None or key != "opponents":
+            elif entries is not None or key in ("games", "policies"):
                 raise InputError(f"it needs a list or table of {key}")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

@@ -23,6 +23,7 @@ def batches(
     games: Mapping[str, StageGame],
     entrants: Mapping[str, Entrant],
     terms: Terms,
+    metrics: Mapping[str, Entrant],
 ) -> Iterator[Batch]:
     def kind(match: Match) -> tuple[str, bool]:
         return match.game, all(entrants[label].may_compile for label in match.labels)
@@ -31,7 +32,7 @@ def batches(
         size = min(max(_BATCH_ROUNDS // terms.rounds, 1), _BATCH_MATCHES) if is_compiled else 1
         while chosen := list(itertools.islice(group, size)):
             needed = {label: entrants[label] for match in chosen for label in match.labels}
-            yield Batch(games[game], needed, chosen, terms)
+            yield Batch(games[game], needed, chosen, terms, metrics)
 
 
 def dispatch(pending: Iterator[Batch], backend: Backend) -> Iterator[list[Outcome]]:

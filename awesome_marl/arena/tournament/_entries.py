@@ -70,7 +70,10 @@ def resolve_games(sources: Any, file_options: Mapping[str, str]) -> dict[str, St
 
 
 def _expand(source: Any, file_options: Mapping[str, str]) -> Iterator[tuple[str, StageGame]]:
-    if is_game_name(source):
+    if is_game_name(source) and (settings := expanded(source)):
+        for setting in settings:
+            yield from _expand(setting, file_options)
+    elif is_game_name(source):
         name, options = parse_spec(source)
         variants = [options]
         key = "index" if name == "ordinal_2x2" else "seed"
@@ -108,18 +111,25 @@ def resolve_entrants(sources: Any, games: Iterable[StageGame]) -> dict[str, Entr
     return _unique("policies", found)
 
 
+def shipped(source: Any) -> Entrant:
+    """A Python object, in a form that can travel to a worker."""
+    try:
+        pickled = cloudpickle.dumps(source)
+    except Exception as error:  # Any object's own pickling code may run.
+        raise InputError(f"{label_of(source)} cannot be sent to workers: {error}") from error
+    modules: Modules = {}
+    made_of = fingerprint_of_object(source, modules), tuple(modules.items())
+    return Entrant(pickled, _describe(source), _is_learner(source), *made_of)
+
+
 def _entrant(source: Any, games: Iterable[StageGame]) -> tuple[str, Entrant]:
     modules: Modules = {}
     if not isinstance(source, str):
         check_policy_or_factory(source)
-        try:
-            pickled = cloudpickle.dumps(source)
-        except Exception as error:  # Any object's own pickling code may run.
-            raise InputError(f"{label_of(source)} cannot be sent to workers: {error}") from error
+        entrant = shipped(source)
         if lacks_a_home(source):
             warn_of_unknown_seat(label_of(source))
-        made_of = fingerprint_of_object(source, modules), tuple(modules.items())
-        return label_of(source), Entrant(pickled, _describe(source), _is_learner(source), *made_of)
+        return label_of(source), entrant
     if plugin := read_plugin(source):
         parameters = inspect.signature(plugin.load()).parameters
         if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
@@ -134,6 +144,8 @@ def _entrant(source: Any, games: Iterable[StageGame]) -> tuple[str, Entrant]:
         digest = hashlib.sha256(plugin.source.replace(b"\r\n", b"\n")).hexdigest()
         identity = f"{spec} in a file with hash {digest}"
         return f"{plugin.path.name}:{spec}", Entrant(plugin, identity, may_compile, *made_of)
+    if parse_spec(source)[0] == "human":
+        raise InputError("a person cannot enter a tournament, whose workers have no terminal")
     for game in games:  # A slip in a name or an option stops the run before it starts.
         with contextlib.suppress(UnsupportedGameError, SolverError):
             make_policy(source, game, 0)
@@ -149,17 +161,33 @@ def merged(policies: dict[str, Entrant], opponents: dict[str, Entrant]) -> dict[
     return dict(sorted((policies | opponents).items(), key=lambda item: item[0]))
 
 
-def labels_to_replay(
-    names: Iterable[str] | str, entrants: Mapping[str, Entrant], games: Iterable[StageGame]
+def labels_of(
+    names: Iterable[Any], entrants: Mapping[str, Entrant], games: Iterable[StageGame], role: str
 ) -> list[str]:
     """Each is a label, or a policy as it was listed."""
     labels = []
     for name in [names] if isinstance(names, str) else names:
-        if name not in entrants:
+        if not (isinstance(name, str) and name in entrants):
             with contextlib.suppress(InputError):
                 name = _entrant(name, games)[0]
-        labels.append(one_of("policy to replay", name, entrants))
+        labels.append(one_of(role, name, entrants))
     return labels
+
+
+def resolve_lineups(
+    lineups: Any, entrants: Mapping[str, Entrant], games: Mapping[str, StageGame]
+) -> list[list[str]]:
+    is_listed = isinstance(lineups, list | tuple) and len(lineups) > 0
+    if not (is_listed and all(isinstance(lineup, list | tuple) for lineup in lineups)):
+        raise InputError("lineups must be a list of lists, each with a policy for every seat")
+    found = [
+        tuple(labels_of(lineup, entrants, games.values(), "policy in a lineup"))
+        for lineup in lineups
+    ]
+    for lineup in found:
+        if all(game.n_players != len(lineup) for game in games.values()):
+            raise InputError(f"no game has {len(lineup)} players, for the lineup {list(lineup)}")
+    return list(map(list, sorted(set(found))))
 
 
 def _is_learner(source: Any) -> bool:

@@ -37,6 +37,7 @@ class Terms(NamedTuple):
     rounds: int
     noise: Noise = Noise()
     seed: int = 0
+    end_probability: float = 0.0
 
     def seed_for(self, *parts: object) -> int:
         """The base seed 0 leaves no mark, since the first folders had none."""
@@ -50,8 +51,25 @@ class Field(NamedTuple):
     opponents: Sequence[str] = ()
     mixed: bool = False
     """Whether the other seats may hold different entrants."""
+    self_play: bool = False
+    """Whether each policy meets only its copies."""
+    listed: Sequence[Sequence[str]] = ()
+    """If there are any, just these lineups are played."""
+
+    @property
+    def is_common(self) -> bool:
+        """Whether all policies meet the same opponents, so that their scores can be compared."""
+        return not (self.self_play or self.listed)
+
+    @property
+    def has_scorecard(self) -> bool:
+        return self.is_common and not self.opponents
 
     def lineups(self, n_players: int) -> list[Lineup]:
+        if self.self_play:
+            return [(label,) * n_players for label in self.policies]
+        if self.listed:
+            return [tuple(lineup) for lineup in self.listed if len(lineup) == n_players]
         rivals = self.opponents or self.policies
         if self.mixed and len(self.policies) * len(rivals) ** (n_players - 1) > MAX_MATCHES / 10:
             raise InputError(
@@ -81,6 +99,9 @@ class Field(NamedTuple):
 
     def scored_seats(self, lineup: Lineup) -> Iterator[tuple[int, str, str | None]]:
         """The seats that count towards a record, each with its policy, once for each opponent."""
+        if not self.is_common:  # Then opponents are not told apart.
+            yield from ((seat, label, label) for seat, label in enumerate(lineup) if label)
+            return
         for seat, label in enumerate(lineup):
             others = lineup[:seat] + lineup[seat + 1 :] or (label,)
             if label is None or label not in self.policies:

@@ -8,17 +8,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from awesome_marl._checks import one_of, whole_number
+from awesome_marl._checks import one_of, true_or_false, whole_number
 from awesome_marl.arena._frames import by_round_and_seat, frame
 from awesome_marl.arena._metrics import SEAT_METRICS
+from awesome_marl.arena.tournament._measures import columns_of
+from awesome_marl.arena.tournament._meta_game import meta_game
 from awesome_marl.arena.tournament._robustness import Robustness, robustness
 from awesome_marl.arena.tournament._standings import Comparison, Standing, compared, standings
 from awesome_marl.arena.tournament._store import open_store
 from awesome_marl.arena.tournament._summary import Summary
 from awesome_marl.arena.tournament._told import UNKNOWN
 from awesome_marl.arena.tournament._worker import FAILED, PLAYED, SKIPPED, Outcome
+from awesome_marl.games._stage_game import StageGame
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from pandas import DataFrame
 
 
@@ -68,6 +72,33 @@ class TournamentResult:
             comparisons = whole_number("comparisons", comparisons, 1)
         return compared(self._summary, first, second, comparisons)
 
+    def meta_game(self, game: str | None = None, *, by_seat: bool = False) -> StageGame:
+        """The game in which each of two players chooses a policy, and earns its normalised reward.
+
+        Parameters
+        ----------
+        game : str, optional
+            The label of one game. The default is the mean over the two-player games in which every
+            pair of policies met.
+        by_seat : bool, default False
+            Whether to keep the seats apart. Otherwise rewards are means over both seats, and the
+            meta-game is symmetric.
+        """
+        return meta_game(self._summary, game, true_or_false("by_seat", by_seat))
+
+    def plot_sweep(self, column: str = "mean_reward_normalised") -> "Figure":
+        """Draw a heat map of a column over each sweep of two options, of policies or games.
+
+        Parameters
+        ----------
+        column : str, default "mean_reward_normalised"
+            A column of `results.csv`. Without its seat's number, it is the mean over the seats that
+            the swept policy held.
+        """
+        from awesome_marl.arena.report._planes import plot_planes
+
+        return plot_planes(self.folder, self._summary, [column])[0]
+
     def to_pandas(self, table: str = "results") -> "DataFrame":
         """A tidy frame: "results" has a row for each match and seat, and "curves" for each
         checkpoint of those. "standings" has one for each policy, with its robustness."""
@@ -101,7 +132,9 @@ def result_of(folder: Path, summary: Summary, reused: int, *tracebacks: str) -> 
 
 
 def _seat_rows(outcome: Outcome) -> list[dict[str, Any]]:
-    match, metrics = outcome.match, outcome.metrics
+    match = outcome.match
+    whole, by_seat = columns_of(outcome.metrics) if outcome.metrics else ({}, {})
+    whole.pop("rounds_until_settled", None)  # Each seat has its own.
     names = ["(stationary)" if label is None else label for label in match.lineup]
     return [
         {
@@ -113,11 +146,9 @@ def _seat_rows(outcome: Outcome) -> list[dict[str, Any]]:
             "is_probe": match.is_probe,
             "status": outcome.status,
         }
-        | {key: metrics["seats"][key][seat] if metrics else None for key in SEAT_METRICS}
-        | {
-            key: metrics["match"][key] if metrics else None
-            for key in ("nash_conv", "empirical_nash_conv")
-        }
+        | dict.fromkeys([*SEAT_METRICS, "nash_conv", "empirical_nash_conv"])
+        | whole
+        | {key: values[seat] for key, values in by_seat.items()}
         for seat, name in enumerate(names)
     ]
 

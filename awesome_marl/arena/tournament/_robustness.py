@@ -36,7 +36,7 @@ def robustness(summary: Summary) -> list[Robustness]:
     ratings, weights = np.full((2, len(rewards)), np.nan)
     met = list(np.flatnonzero(~np.isnan(rewards).all(axis=1)))
     if (
-        not summary.field.opponents
+        summary.field.has_scorecard
         and met
         and not np.isnan(table := rewards[np.ix_(met, met)]).any()
     ):
@@ -47,7 +47,11 @@ def robustness(summary: Summary) -> list[Robustness]:
         index, worst = summary.policies.index(label), (math.nan, "", "")
         if not np.isnan(own := margins[index]).all():
             opponent, game, seat = np.unravel_index(np.nanargmin(own), own.shape)
-            worst = float(own[opponent, game, seat]), games[game], summary.policies[opponent]
+            worst = (
+                float(own[opponent, game, seat]),
+                games[game],
+                summary.policies[opponent] if summary.field.is_common else "",
+            )
         rows.append(Robustness(label, float(ratings[index]), float(weights[index]), *worst))
     return sorted(rows, key=lambda it: tuple(-np.nan_to_num(it[1:4], nan=-2).round(6)))
 

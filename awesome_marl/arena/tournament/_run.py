@@ -9,7 +9,7 @@ from pathlib import Path
 import filelock
 from tqdm import tqdm
 
-from awesome_marl._checks import MAX_ROUNDS, true_or_false, whole_number
+from awesome_marl._checks import MAX_ROUNDS, real_number, true_or_false, whole_number
 from awesome_marl._errors import InputError
 from awesome_marl._files import can_lock
 from awesome_marl._types import Count
@@ -19,13 +19,15 @@ from awesome_marl.arena.tournament._dask import DaskBackend
 from awesome_marl.arena.tournament._dispatch import batches, dispatch
 from awesome_marl.arena.tournament._entries import (
     Entrant,
-    labels_to_replay,
+    labels_of,
     merged,
     resolve_entrants,
     resolve_games,
+    resolve_lineups,
 )
 from awesome_marl.arena.tournament._export import PROBES, RESULTS, write_csv_files
 from awesome_marl.arena.tournament._fingerprint import package_digest
+from awesome_marl.arena.tournament._measures import Metrics, resolve_metrics
 from awesome_marl.arena.tournament._plan import MAX_MATCHES, Field, Terms
 from awesome_marl.arena.tournament._result import TournamentResult, result_of
 from awesome_marl.arena.tournament._same_code import SameCode
@@ -63,20 +65,58 @@ def tournament(
     opponents: Policies | None = None,
     mixed: bool = False,
     seed: int = 0,
+    self_play: bool = False,
+    lineups: Sequence[Sequence[PolicyLike]] | None = None,
+    metrics: Metrics | None = None,
+    end_probability: float = 0.0,
 ) -> TournamentResult:
-    """Run, resume or extend a round robin, and write its results and report into `out`.
+    """Run, resume or extend a tournament, and write its results and report into a folder.
 
-    `games` and `policies` are lists, or dicts from labels. Games are anything that `load_game`
-    takes, or folders; `file_options` are passed on for files. Policies are anything that
-    `make_policy` takes. With `opponents`, they play just those. With `mixed`, the other seats of a
-    larger game hold every combination of entrants, and not only copies of one.
+    Parameters
+    ----------
+    games : list of games, or a dict from labels to games
+        Anything that `load_game` takes, a folder of game files, or a `grid`.
+    policies : list of policies, or a dict from labels to policies
+        Anything that `make_policy` takes, or a `grid`. By default, each meets all of them.
+    out : str or Path
+        The folder. Matches that it already holds are not played again.
+    seeds : int, default 5
+        How often each match is played.
+    rounds : int, default 10,000
+        The length of each match.
+    workers : int, optional
+        The number of processes. The default is one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose workers then play the matches.
+    file_options : dict, optional
+        Options for `load_game`, for the games that are files.
+    report : bool, default True
+        Whether to draw the report.
+    progress : bool, optional
+        Whether to show a progress bar. By default it shows in a terminal.
+    replay : list of str
+        Policies whose stored matches are discarded. Otherwise one that has changed is refused.
+    tremble, reward_noise : float, default 0
+        As for `parallel_env`.
+    opponents : list of policies, optional
+        If given, the policies meet just these.
+    mixed : bool, default False
+        Whether the other seats of a larger game hold every combination of entrants, and not only
+        copies of one.
+    seed : int, default 0
+        The base from which each match's seed follows.
+    self_play : bool, default False
+        Whether each policy meets only its own copies.
+    lineups : list of lists, optional
+        If given, just these are played. Each lists one of `policies`, or its label, for every seat.
+    metrics : dict from names to functions, optional
+        Each takes a `MatchResult`, and gives a number or one for each seat. They run on the
+        workers, and become columns of `results.csv`. A new or changed one replays the matches.
+    end_probability : float, default 0
+        The chance that a match ends after each round. `rounds` is then its greatest length.
 
-    Each match has `rounds` rounds, with the env's `tremble` and `reward_noise`, and is played for
-    `seeds` seeds that follow from the base `seed`. Matches run in `workers` processes, by default
-    one a core, or on the Dask `scheduler` at that address. `report=False` skips the drawing. The
-    progress bar shows in a terminal unless `progress` is given. A policy that has changed since its
-    stored matches is refused, unless its label is in `replay`.
-
+    Examples
+    --------
     >>> result = am.tournament("chicken", ["bully", "ucb"], out="run", workers=1, report=False)
     >>> result.played
     40
@@ -86,6 +126,7 @@ def tournament(
         whole_number("rounds", rounds, 1, MAX_ROUNDS),
         checked_noise(tremble, reward_noise),
         whole_number("seed", seed, 0, MAX_ROUNDS),
+        real_number("end_probability", end_probability, 0, 1),
     )
     if scheduler is not None and workers is not None:
         raise InputError("pass workers or a scheduler, not both: a cluster has its own workers")
@@ -93,18 +134,23 @@ def tournament(
     ranked = resolve_entrants(policies, games.values())
     rivals = {} if opponents is None else resolve_entrants(opponents, games.values())
     entrants = merged(ranked, rivals)
-    field = Field(list(ranked), list(rivals) or (), true_or_false("mixed", mixed))
+    listed = () if lineups is None else resolve_lineups(lineups, entrants, games)
+    flags = true_or_false("mixed", mixed), true_or_false("self_play", self_play)
+    field = Field(list(ranked), list(rivals) or (), *flags, listed)
+    if bool(rivals or mixed) + bool(self_play) + bool(listed) > 1:
+        raise InputError("self_play and lineups go neither together, nor with opponents or mixed")
     if (total := field.count_matches(games, seeds)) > MAX_MATCHES:
         raise InputError(f"that makes {total:,} matches, and the limit is {MAX_MATCHES:,}")
-    replay = labels_to_replay(replay, entrants, games.values())
+    replay = labels_of(replay, entrants, games.values(), "policy to replay")
+    measures = resolve_metrics(metrics)
 
     folder = Path(out)
     backend: Backend = LocalBackend(workers) if scheduler is None else DaskBackend(scheduler)
-    backend = SameCode(backend, entrants.values())
+    backend = SameCode(backend, [*entrants.values(), *measures.values()])
     with contextlib.closing(backend), _claim(folder), open_store(folder, create=True) as store:
         is_same_code = store.settings.get("code") == package_digest()
         suspects = [k for k, it in entrants.items() if not (it.is_built_in and is_same_code)]
-        with store.configuring(games, entrants, field, seeds, terms, replay):
+        with store.configuring(games, entrants, field, seeds, terms, replay, measures):
             reused = store.count_played()
             if store.count_done() < total or suspects:
                 with announcing(say_compiling if progress is not False else lambda name: None):
@@ -112,14 +158,16 @@ def tournament(
             if changed := changed_policies(store, games, entrants, suspects, backend):
                 raise store.outdated(changed, "has changed: its matches now end differently")
             store.note_told(told_payoffs(games, entrants, backend))
-        write_config(folder, games, entrants, field, terms, seeds)
+        write_config(folder, games, entrants, field, terms, seeds, measures)
         try:
-            tracebacks = _play_pending(store, games, entrants, backend, progress)
+            tracebacks = _play_pending(store, games, entrants, measures, backend, progress)
         except KeyboardInterrupt:
             write_csv_files(store)
             raise
         write_csv_files(store)
         result = result_of(folder, Summary(store), reused, *tracebacks)
+        for reason in result._summary.unmeasured:
+            warnings.warn(f"{reason}. The next run tries it again", stacklevel=2)
         if report:
             from awesome_marl.arena.report._page import write_report
 
@@ -153,16 +201,19 @@ def _play_pending(
     store: Store,
     games: Mapping[str, StageGame],
     entrants: Mapping[str, Entrant],
+    metrics: Mapping[str, Entrant],
     backend: Backend,
     progress: bool | None,
 ) -> list[str]:
     """Returns a traceback for each reason for which a match failed."""
     field, seeds, tracebacks = store.field, store.settings["seeds"], dict[str, str]()
-    pending = filter(store.is_pending, field.matches(games, seeds))
+    pending = (
+        match for match in field.matches(games, seeds) if store.is_pending(match, len(metrics))
+    )
     hidden = None if progress is None else not progress
     counts = {"total": field.count_matches(games, seeds), "initial": store.count_done()}
     with tqdm(**counts, unit=" matches", disable=hidden, smoothing=0.02) as bar:
-        for outcomes in dispatch(batches(pending, games, entrants, store.terms), backend):
+        for outcomes in dispatch(batches(pending, games, entrants, store.terms, metrics), backend):
             store.add(outcomes)
             for outcome in outcomes:
                 if outcome.traceback and len(tracebacks) < _MOST_TRACEBACKS:

@@ -17,7 +17,7 @@ from awesome_marl.arena.tournament._entries import Entrant
 from awesome_marl.arena.tournament._fingerprint import package_digest
 from awesome_marl.arena.tournament._plan import Field, Lineup, Match, Terms
 from awesome_marl.arena.tournament._provenance import provenance
-from awesome_marl.arena.tournament._worker import CHECKPOINTS, FAILED, PLAYED, Outcome
+from awesome_marl.arena.tournament._worker import CHECKPOINTS, PLAYED, SKIPPED, Outcome
 from awesome_marl.games._formats._json import read_json, write_json
 from awesome_marl.games._formats._options import Notes, ReadOptions
 from awesome_marl.games._noise import Noise
@@ -39,6 +39,8 @@ PRAGMA user_version = {FORMAT_VERSION};
 COMMIT;
 """
 _SEATS = "EXISTS (SELECT 1 FROM json_each(lineup) WHERE value = ?)"
+_MEASURED = "(SELECT COUNT(*) FROM json_each(metrics, '$.own')) = ?"
+_DONE = f"(status = '{SKIPPED}' OR status = '{PLAYED}' AND {_MEASURED})"
 
 
 @contextlib.contextmanager
@@ -83,16 +85,19 @@ class Store:
     def terms(self) -> Terms:
         settings = self.settings
         noise = Noise(*(settings.get(name, 0.0) for name in Noise._fields))
-        return Terms(settings["rounds"], noise, settings.get("seed", 0))
+        return Terms(
+            settings["rounds"], noise, settings.get("seed", 0), settings.get("end_probability", 0.0)
+        )
 
     @property
     def field(self) -> Field:
-        stored = self.settings.get("field")
-        return (
-            Field(**stored)
-            if stored and stored["opponents"]
-            else Field(self.policies, (), bool(stored and stored["mixed"]))
-        )
+        field = Field(**self.settings.get("field", {"policies": ()}))
+        return field if field.opponents else field._replace(policies=self.policies, opponents=())
+
+    @property
+    def metrics(self) -> dict[str, str]:
+        """The fingerprint of each of the user's metrics."""
+        return self.settings.get("metrics", {})
 
     @property
     def policies(self) -> list[str]:
@@ -112,6 +117,7 @@ class Store:
         seeds: int,
         terms: Terms,
         replay: Iterable[str],
+        metrics: Mapping[str, Entrant],
     ) -> Iterator[None]:
         """Start or extend the run. A conflict, or an error within the block, changes nothing."""
         stored = self.settings
@@ -119,7 +125,13 @@ class Store:
             self._check_terms(field, terms, games)
         if self._any_played("seed >= ?", seeds):
             raise self._conflict(f"it has seeds={stored['seeds']}, more than {seeds}")
+        if dropped := sorted(self.metrics.keys() - metrics.keys()):
+            raise self._conflict(f"it has the metric {dropped[0]}, which is not listed now")
         with self._sql:
+            for name, fingerprint in self.metrics.items():
+                if metrics[name].fingerprint != fingerprint:  # Its matches become pending.
+                    forget = "UPDATE matches SET metrics = json_remove(metrics, ?)"
+                    self._sql.execute(forget, (f"$.own.{name}",))
             for label in replay:
                 self._sql.execute(f"DELETE FROM matches WHERE {_SEATS}", (label,))
             identities = {label: entrant.identity for label, entrant in entrants.items()}
@@ -145,6 +157,7 @@ class Store:
             settings: dict[str, Any] = {"seeds": seeds, "checkpoints": checkpoints}
             settings |= {"fingerprints": prints, "code": package_digest()} | _flat(terms)
             settings |= {"field": field._asdict()} | provenance(entrants, stored)
+            settings["metrics"] = {name: metric.fingerprint for name, metric in metrics.items()}
             settings["releases"] = sorted({*stored.get("releases", []), __version__})
             self._sql.executemany(
                 "INSERT OR REPLACE INTO settings VALUES (?, ?)",
@@ -166,7 +179,7 @@ class Store:
             # A missing game or policy has a message of its own.
             is_known = listed.issuperset(lineup) and len(lineup) in sizes
             if is_known and lineup not in planned:
-                raise self._conflict(f"it has matches of {text}, which these opponents leave out")
+                raise self._conflict(f"it has matches of {text}, which this run leaves out")
 
     def _reconcile(self, table: str, noun: str, condition: str, wanted: Mapping[str, str]) -> None:
         """An entry may change or leave only while it has no results to lose."""
@@ -188,7 +201,7 @@ class Store:
     def _conflict(self, cause: str) -> InputError:
         return InputError(
             f"this conflicts with the tournament in {self.folder}: {cause}. A run can gain seeds, "
-            "games and policies; for anything else, use another folder"
+            "games, policies and metrics; for anything else, use another folder"
         )
 
     def outdated(self, labels: Sequence[str], cause: str) -> InputError:
@@ -204,8 +217,16 @@ class Store:
         self._sql.execute("INSERT OR REPLACE INTO settings VALUES ('told', ?)", (json.dumps(told),))
 
     def count_played(self) -> int:
-        query = "SELECT COUNT(*) FROM matches WHERE status = ?"
-        return self._sql.execute(query, (PLAYED,)).fetchone()[0]
+        """Those that need not be played again."""
+        query = f"SELECT COUNT(*) FROM matches WHERE status = ? AND {_DONE}"
+        return self._sql.execute(query, (PLAYED, len(self.metrics))).fetchone()[0]
+
+    def kinds_of_metric(self, name: str) -> set[str]:
+        """JSON's names for the types of its stored values."""
+        rows = self._sql.execute(
+            "SELECT DISTINCT json_type(metrics, ?) FROM matches", (f"$.own.{name}",)
+        )
+        return {kind for (kind,) in rows if kind}
 
     def played(self, match: Match) -> Outcome | None:
         query = "SELECT metrics FROM matches WHERE game = ? AND lineup = ? AND seed = ?"
@@ -218,15 +239,14 @@ class Store:
         )
         return [tuple(json.loads(text)) for (text,) in self._sql.execute(query, (game, label))]
 
-    def is_pending(self, match: Match) -> bool:
-        """Failed matches are tried again on every run."""
-        query = "SELECT status FROM matches WHERE game = ? AND lineup = ? AND seed = ?"
-        return self._sql.execute(query, _key(match)).fetchone() in (None, (FAILED,))
+    def is_pending(self, match: Match, n_metrics: int) -> bool:
+        """Matches that failed, or lack one of the user's metrics, are played again on every run."""
+        query = f"SELECT 1 FROM matches WHERE game = ? AND lineup = ? AND seed = ? AND {_DONE}"
+        return not self._sql.execute(query, (*_key(match), n_metrics)).fetchone()
 
     def count_done(self) -> int:
-        return self._sql.execute(
-            "SELECT COUNT(*) FROM matches WHERE status != ?", (FAILED,)
-        ).fetchone()[0]
+        query = f"SELECT COUNT(*) FROM matches WHERE {_DONE}"
+        return self._sql.execute(query, (len(self.metrics),)).fetchone()[0]
 
     def add(self, outcomes: Iterable[Outcome]) -> None:
         rows = (
@@ -259,4 +279,8 @@ def _key(match: Match) -> tuple[str, str, int]:
 
 
 def _flat(terms: Terms) -> dict[str, Any]:
-    return {"rounds": terms.rounds, "seed": terms.seed} | terms.noise._asdict()
+    return {
+        "rounds": terms.rounds,
+        "seed": terms.seed,
+        "end_probability": terms.end_probability,
+    } | terms.noise._asdict()

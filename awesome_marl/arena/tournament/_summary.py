@@ -12,6 +12,7 @@ from awesome_marl.arena.tournament._worker import PATH_SHAPES, Outcome
 from awesome_marl.equilibria._nash import pure_equilibria
 
 _MOST_PATH_GAMES = 4
+_MOST_REASONS = 3
 
 
 class Mean:
@@ -23,6 +24,12 @@ class Mean:
     def add(self, index: tuple[int, ...], value: Any) -> None:
         self._sums[index] += value
         self._counts[index] += 1
+
+    def add_known(self, index: tuple[int, ...], values: Floats) -> None:
+        """For curves, which are NaN after a match has ended."""
+        is_known = values == values
+        self._sums[index] += np.where(is_known, values, 0)
+        self._counts[index] += is_known
 
     def values(self) -> Floats:
         with np.errstate(invalid="ignore"):
@@ -43,11 +50,12 @@ class Summary:
         self._policy_index = {label: index for index, label in enumerate(self.policies)}
         self._game_index = {label: index for index, label in enumerate(self.games)}
         n_policies = len(self.policies)
+        n_rivals = n_policies if self.field.is_common else 1
 
-        self.rewards = Mean(self.seeds, n_policies, len(self.games), n_policies)
-        """Normalised mean reward by game and opponent."""
+        self.rewards = Mean(self.seeds, n_policies, len(self.games), n_rivals)
+        """Normalised mean reward by game and opponent. Without a common field, all share one."""
         most_seats = max(game.n_players for game in self.games.values())
-        self.seat_rewards = Mean(n_policies, n_policies, len(self.games), most_seats)
+        self.seat_rewards = Mean(n_policies, n_rivals, len(self.games), most_seats)
         """The same over all seeds, by policy, opponent, game and seat."""
         self.reward_curves, self.probe_gains, self.self_play_gains = (
             Mean(self.seeds, n_policies, len(self.checkpoints)) for _ in range(3)
@@ -63,6 +71,8 @@ class Summary:
         self.statuses: Counter[str] = Counter()
         self.problems: Counter[tuple[str, str, str]] = Counter()
         """Matches that were not played, by status, game and reason."""
+        self.unmeasured: set[str] = set()
+        """Some reasons for which a user's metric failed."""
         self._suspects: dict[tuple[str, str, str], set[str]] = {}
 
         for outcome in store.outcomes():
@@ -91,7 +101,11 @@ class Summary:
             self._suspects[problem] = self._suspects.get(problem, labels) & labels
             return
         game, seats = self.games[match.game], metrics["seats"]
-        rewards, gains, strategies = np.split(curves, [game.n_players, 2 * game.n_players], axis=1)
+        n = game.n_players
+        rewards, gains, strategies = curves[:, :n], curves[:, n : 2 * n], curves[:, 2 * n :]
+        rounds = metrics["match"].get("rounds", self.rounds)
+        if outcome.reason and len(self.unmeasured) < _MOST_REASONS:
+            self.unmeasured.add(outcome.reason)
         shows_strategies = metrics["match"]["nash_conv"] is not None
         for seat, label, opponent in self.field.scored_seats(match.lineup):
             policy = self._policy_index[label]
@@ -100,21 +114,23 @@ class Summary:
                     match.seed,
                     policy,
                     self._game_index[match.game],
-                    self._policy_index[opponent],
+                    self._policy_index[opponent] if self.field.is_common else 0,
                 )
                 self.rewards.add(cell, seats["mean_reward_normalised"][seat])
                 by_seat = policy, cell[3], cell[2], seat
                 self.seat_rewards.add(by_seat, seats["mean_reward_normalised"][seat])
-                self.reward_curves.add((match.seed, policy), rewards[:, seat])
+                self.reward_curves.add_known((match.seed, policy), rewards[:, seat])
                 continue
             if (regret := seats["regret"][seat]) is not None:
-                self.probe_regrets.add((policy,), regret / game._scales[seat] / self.rounds)
+                self.probe_regrets.add((policy,), regret / game._scales[seat] / rounds)
             if shows_strategies:
-                self.probe_gains.add((match.seed, policy), gains[:, seat])
+                self.probe_gains.add_known((match.seed, policy), gains[:, seat])
                 self.probe_settling[label].append(seats["rounds_until_settled"][seat])
         if len(set(match.lineup)) == 1 and shows_strategies:
             label = match.labels[0]
-            self.self_play_gains.add((match.seed, self._policy_index[label]), gains.max(axis=1))
+            self.self_play_gains.add_known(
+                (match.seed, self._policy_index[label]), gains.max(axis=1)
+            )
             self.self_play_settling[label].append(metrics["match"]["rounds_until_settled"])
             if match.game in self.paths:
                 self.paths[match.game].setdefault(label, strategies)

@@ -18,11 +18,20 @@ from awesome_marl.seating._registry import label_of
 MAX_SETTINGS = 1000
 
 
-def grid(policy: PolicyLike, **options: Iterable[object]) -> dict[str, PolicyLike]:
-    """`policy`, a name or a class, with every combination of the `options`' values, by label.
+def grid(policy: PolicyLike, **options: Iterable[object]) -> dict[str, Any]:
+    """A policy or a game with every combination of some options, by label, for `tournament`.
 
-    Pass it to `tournament`. In a string, write `"q_learning(epsilon=grid(0.01, 0.1))"`.
+    In a string, write `"q_learning(epsilon=grid(0.01, 0.1))"`.
 
+    Parameters
+    ----------
+    policy : str or class
+        The name or class of a policy, or the name of a game.
+    **options : list
+        The values to try for each option. There may be up to 1,000 combinations.
+
+    Examples
+    --------
     >>> list(am.grid("ucb", exploration=[0.5, 2]))
     ['ucb(exploration=0.5)', 'ucb(exploration=2)']
     """

@@ -3,18 +3,19 @@
 import contextlib
 import traceback
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from awesome_marl._errors import UnsupportedGameError, describe_failure
 from awesome_marl._types import Floats
-from awesome_marl.arena._curves import checkpoint_rounds
-from awesome_marl.arena._metrics import match_metrics, normalised, recent_rewards
-from awesome_marl.arena._play import play_checked
+from awesome_marl.arena._curves import checkpoint_rounds, last_tenth_start, recent_rewards
+from awesome_marl.arena._metrics import match_metrics, normalised
+from awesome_marl.arena._play import play_checked, random_length
 from awesome_marl.arena._result import MatchResult
 from awesome_marl.arena.tournament._entries import Entrant
+from awesome_marl.arena.tournament._measures import measured
 from awesome_marl.arena.tournament._plan import Match, Terms
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.policies.scripted._stationary import Stationary
@@ -33,6 +34,7 @@ class Batch(NamedTuple):
     entrants: dict[str, Entrant]
     matches: list[Match]
     terms: Terms
+    metrics: Mapping[str, Entrant] = {}
 
 
 class Outcome(NamedTuple):
@@ -70,15 +72,32 @@ def running(seed: int, entrants: Sequence[Entrant]) -> Iterator[None]:
 def _run_match(batch: Batch, match: Match) -> Outcome:
     seed = batch.terms.seed_for(batch.game._digest, match.lineup, match.seed)
     try:
-        with running(seed, [batch.entrants[label] for label in match.labels]):
+        with running(
+            seed, [*map(batch.entrants.__getitem__, match.labels), *batch.metrics.values()]
+        ):
             policies = [_seat(batch, match, seat, seed) for seat in range(batch.game.n_players)]
-            stops = checkpoint_rounds(batch.terms.rounds, CHECKPOINTS)
+            stops = _stops(batch.terms, seed)
             result = play_checked(batch.game, policies, seed, stops, batch.terms.noise)
-        return Outcome(match, PLAYED, "", match_metrics(result), _curves(result, match))
+            metrics, curves = match_metrics(result), _curves(result, match, batch.terms.rounds)
+            own, reason = measured(result, batch.metrics)
+        metrics["own"] = own
+        if batch.terms.end_probability:
+            metrics["match"]["rounds"] = result.rounds
+        return Outcome(match, PLAYED, reason, metrics, curves)
     except UnsupportedGameError as error:
         return Outcome(match, SKIPPED, str(error))
     except (Exception, SystemExit) as error:
         return Outcome(match, FAILED, describe_failure(error), traceback=traceback.format_exc())
+
+
+def _stops(terms: Terms, seed: int) -> Sequence[int]:
+    stops = checkpoint_rounds(terms.rounds, CHECKPOINTS)
+    length = random_length(terms.rounds, terms.end_probability, seed)
+    if length == terms.rounds:
+        return stops
+    return sorted(
+        {*(stop for stop in stops if stop < length), last_tenth_start(length), length} - {0}
+    )
 
 
 def _seat(batch: Batch, match: Match, seat: int, seed: int) -> Any:
@@ -94,10 +113,13 @@ def _seat(batch: Batch, match: Match, seat: int, seed: int) -> Any:
     return Stationary(game, seat, seed, strategy=strategy)
 
 
-def _curves(result: MatchResult, match: Match) -> Floats:
-    curves, game = result.curves, result.game
-    rewards = recent_rewards(curves.rounds, normalised(result, curves.mean_rewards))
-    columns = [rewards, curves.gains / game._scales]
+def _curves(result: MatchResult, match: Match, rounds: int) -> Floats:
+    """NaN after a match that ended early."""
+    curves, game, stops = result.curves, result.game, checkpoint_rounds(rounds, CHECKPOINTS)
+    rows = np.searchsorted(curves.rounds, [stop for stop in stops if stop <= result.rounds])
+    rewards = recent_rewards(curves.rounds[rows], normalised(result, curves.mean_rewards[rows]))
+    columns = [rewards, curves.gains[rows] / game._scales]
     if len(set(match.lineup)) == 1 and game.action_counts in PATH_SHAPES:
-        columns += curves.strategies
-    return np.hstack(columns)
+        columns += [curve[rows] for curve in curves.strategies]
+    known = np.hstack(columns)
+    return np.vstack([known, np.full((len(stops) - len(rows), known.shape[1]), np.nan)])

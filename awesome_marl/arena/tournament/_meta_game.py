@@ -1,0 +1,28 @@
+"""A round robin as a game between its policies."""
+
+import numpy as np
+
+from awesome_marl._checks import one_of
+from awesome_marl._errors import InputError
+from awesome_marl.arena.tournament._summary import Summary
+from awesome_marl.games._stage_game import StageGame
+
+
+def meta_game(summary: Summary, game: str | None, by_seat: bool) -> StageGame:
+    if not summary.field.has_scorecard:
+        raise InputError("a meta-game needs a round robin, in which every pair of policies meets")
+    labels = list(summary.games) if game is None else [one_of("game", game, summary.games)]
+    rewards = summary.seat_rewards.values()  # By policy, opponent, game and seat.
+    chosen = [
+        index
+        for index, (label, played) in enumerate(summary.games.items())
+        if label in labels
+        and played.n_players == 2
+        and not np.isnan(rewards[:, :, index, :2]).any()
+    ]
+    if not chosen:
+        raise InputError("a meta-game needs a two-player game in which every pair of policies met")
+    first, second = np.moveaxis(rewards[:, :, chosen, :2].mean(axis=2), -1, 0)
+    if not by_seat:
+        first = second = (first + second) / 2
+    return StageGame([first, second.T], name="meta-game", action_names=[summary.policies] * 2)
