@@ -29,6 +29,7 @@ from .equilibria._welfare import welfare_equilibrium as welfare_equilibrium
 from .evolution._moran import alpha_rank as alpha_rank
 from .evolution._moran import fixation as fixation
 from .evolution._replicator import replicator as replicator
+from .games._count_game import CountGame as CountGame
 from .games._load import load_game as load_game
 from .games._load import save_game as save_game
 from .games._stage_game import StageGame as StageGame

@@ -1,7 +1,7 @@
 """Types used across the package."""
 
 from collections.abc import Sequence
-from typing import SupportsIndex, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,3 +14,16 @@ Profile: TypeAlias = Sequence[Floats]
 Count: TypeAlias = SupportsIndex | float
 """A whole number, which may be written as 1e5."""
 ProfileLike: TypeAlias = Sequence[ArrayLike] | NDArray[np.number]
+
+
+class Shared(np.ndarray[Any, Any]):
+    """A table that nobody writes to, so that many learners can hold the same one."""
+
+    def __deepcopy__(self, memo: object) -> "Shared":
+        return self
+
+
+def shared(array: NDArray[Any]) -> Shared:
+    table = np.ascontiguousarray(array).view(Shared)
+    table.flags.writeable = False
+    return table

@@ -214,3 +214,11 @@ def regret_against_bursts(policy, start, rounds=100_000):
     script = [int(start <= now < start + 24) for now in range(1000)]
     result = am.play("prisoners_dilemma", [policy, f"cycle(actions={script})"], rounds)
     return result.regrets[0] / rounds / 5
+
+
+def random_count_game(players, actions, seed, levels=None):
+    def payoff(action, counts):
+        rng = np.random.default_rng([seed, action, *counts])
+        return rng.random() if levels is None else rng.integers(levels)
+
+    return am.CountGame(payoff, players=players, actions=actions)

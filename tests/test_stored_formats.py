@@ -30,6 +30,13 @@ def test_a_game_with_noise():
     )
 
 
+def test_a_count_game():
+    game = am.load_game(STORED / "count_game_v2.json")
+    assert game == am.CountGame(
+        lambda a, n: 100 * a + 10 * n[1] + n[2], 3, ["x", "y", "z"], name="g"
+    )
+
+
 def test_a_tournament_is_read_and_extended(tmp_path):
     store = sqlite3.connect(tmp_path / "tournament.sqlite")
     store.executescript((STORED / "tournament_v1.sql").read_text())

@@ -8,7 +8,7 @@ import awesome_marl as am
 from awesome_marl._types import Floats
 from awesome_marl.cli._game_argument import chosen_game, title
 from awesome_marl.cli._printing import describe_strategy, print_json, print_table
-from awesome_marl.equilibria._measures import expected_payoffs, joint_distribution
+from awesome_marl.equilibria._measures import expected_payoffs, joint_distribution, profile_values
 
 
 def run_solve(options: Namespace) -> int:
@@ -19,7 +19,7 @@ def run_solve(options: Namespace) -> int:
         return _print_repeated(options, game)
     best = am.welfare_equilibrium(game) if options.welfare else None
     profile = best.profile if best else am.nash_equilibrium(game)
-    payoffs = expected_payoffs(game.payoffs, joint_distribution(profile))
+    payoffs = np.array(list(map(np.dot, profile_values(game, profile), profile)))
     if options.json:
         found = {
             "equilibrium": profile,
@@ -36,6 +36,8 @@ def run_solve(options: Namespace) -> int:
             game.player_names, payoffs, profile, game.action_names, strict=True
         )
     ]
+    if isinstance(game, am.CountGame):
+        rows = [["each", *rows[0][1:]]]
     print_table([["Player", "Payoff", "Strategy"], *rows], numbers=(1,))
     if best:
         verdict = "the highest of any equilibrium" if best.optimal else "the best found, unproved"

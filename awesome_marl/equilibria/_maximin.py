@@ -6,7 +6,7 @@ import functools
 import numpy as np
 
 from awesome_marl._errors import SolverError
-from awesome_marl._types import Floats
+from awesome_marl._types import Floats, Shared
 from awesome_marl.equilibria._exact import lemke_howson
 from awesome_marl.equilibria._measures import TOLERANCE
 from awesome_marl.games._spread import centred, ordinary_range
@@ -21,7 +21,7 @@ def maximin(matrix: Floats) -> tuple[Floats, float]:
     With a row for each joint action of the others, they may correlate against the player.
     """
     # Minimax-Q meets the same small tables in match after match.
-    solve = _remembered if matrix.size <= 1000 else _solve
+    solve = _remembered if matrix.size <= 1000 else _last if type(matrix) is Shared else _solve
     strategy, value = solve(matrix.tobytes(), matrix.shape[1])
     return strategy.copy(), value
 
@@ -75,3 +75,5 @@ def _program(matrix: Floats) -> tuple[Floats, Floats]:
 
 
 _remembered = functools.lru_cache(maxsize=4096)(_solve)
+_last = functools.lru_cache(maxsize=1)(_solve)
+"""Every seat of a count game asks about the same table."""

@@ -10,12 +10,15 @@ import numpy as np
 from awesome_marl._checks import distribution
 from awesome_marl._errors import InputError, brief
 from awesome_marl._types import Floats, Ints, Profile, ProfileLike
+from awesome_marl.equilibria._counted import values_by_player
+from awesome_marl.games._count_game import CountGame
 from awesome_marl.games._load import GameLike, load_game
 from awesome_marl.games._stage_game import StageGame
 
 TOLERANCE = 1e-8
 """In an equilibrium, no deviation gains more than this share of the player's ordinary range:
 its payoff range, or less if a few extreme payoffs make nearly all of that."""
+_BATCH_PAYOFFS = 1_000_000
 
 
 def joint_distribution(profile: Profile) -> Floats:
@@ -36,6 +39,11 @@ def own_payoff_matrix(payoffs: Floats, player: int) -> Floats:
     """A player's payoffs, with a row for each joint action of the others."""
     table = np.moveaxis(payoffs[player], player, -1)
     return table.reshape(-1, table.shape[-1])
+
+
+def payoff_rows(game: StageGame, player: int) -> Floats:
+    """A player's unit payoffs, with a row for each joint action or spread of the others."""
+    return game._unit_rows if isinstance(game, CountGame) else own_payoff_matrix(game._unit, player)
 
 
 def action_values(payoffs: Floats, player: int, joint: Floats) -> Floats:
@@ -59,7 +67,18 @@ def deviation_gains(payoffs: Floats, joint: Floats) -> Floats:
 
 def unit_gains(game: StageGame, profile: Profile) -> Floats:
     """Each player's gain from best-responding to `profile`, as a share of its ordinary range."""
+    if isinstance(game, CountGame):
+        strategies = np.stack(profile, axis=-2)
+        values = _counted_values(game, game._incentive_rows, strategies)
+        return np.maximum(values.max(axis=-1) - (values * strategies).sum(axis=-1), 0)
     return np.maximum(deviation_gains(incentives(game), joint_distribution(profile)), 0)
+
+
+def _counted_values(game: CountGame, rows: Floats, strategies: Floats) -> Floats:
+    profiles = strategies.reshape(-1, *strategies.shape[-2:])
+    return np.reshape(
+        [values_by_player(game, rows, profile) for profile in profiles], strategies.shape
+    )
 
 
 def incentives(game: StageGame) -> Floats:
@@ -117,6 +136,10 @@ def swap_gains(payoffs: Floats, joint: Floats) -> Floats:
 
 def profile_values(game: StageGame, profile: Profile) -> list[Floats]:
     """For each player, what each of its actions earns against the others' strategies."""
+    if isinstance(game, CountGame):
+        return list(
+            np.moveaxis(_counted_values(game, game._rows, np.stack(profile, axis=-2)), -2, 0)
+        )
     joint = joint_distribution(profile)
     return [action_values(game.payoffs, player, joint) for player in range(game.n_players)]
 
@@ -124,8 +147,24 @@ def profile_values(game: StageGame, profile: Profile) -> list[Floats]:
 def payoffs_among_two(game: StageGame, first: int, second: int) -> Floats:
     """In a symmetric game where only two actions are played: each one's payoff, by how many of the
     others play the second."""
+    if isinstance(game, CountGame):
+        only = game._spreads[:, list({first, second})].sum(axis=1) == game.n_players - 1
+        rows = np.flatnonzero(only)[np.argsort(game._spreads[only, second])]
+        return game._rows[np.resize(rows, game.n_players)][:, [first, second]].T
     others = range(game.n_players - 1)
     rests = [
         [second if seat < count else first for seat in others] for count in range(game.n_players)
     ]
     return np.array([[game.payoffs[0, own, *rest] for rest in rests] for own in (first, second)])
+
+
+def gains_along(game: StageGame, curves: Profile) -> Floats:
+    """By profile and player, the gain from best-responding, in the game's units. `curves` has each
+    player's strategies, one a row."""
+    batch = max(_BATCH_PAYOFFS // game._size, 1)
+    batches = (
+        [curve[at : at + batch] for curve in curves] for at in range(0, len(curves[0]), batch)
+    )
+    return (
+        np.concatenate([unit_gains(game, profile) for profile in batches]) * game._ordinary_scales
+    )

@@ -9,11 +9,13 @@ import numpy as np
 from awesome_marl._errors import SolverError
 from awesome_marl._types import Floats, Ints, Profile
 from awesome_marl.equilibria import _exact
+from awesome_marl.equilibria._counted import SharedStrategy, chances_of_spreads
 from awesome_marl.equilibria._logit import logit_guesses
 from awesome_marl.equilibria._maximin import MANY_ACTIONS, maximin, saddle_point
 from awesome_marl.equilibria._measures import TOLERANCE, incentives, pure_strategy, unit_gains
 from awesome_marl.equilibria._polish import polish
 from awesome_marl.equilibria._system import FlatGame
+from awesome_marl.games._count_game import CountGame
 from awesome_marl.games._load import GameLike, load_game
 from awesome_marl.games._stage_game import TIE, StageGame
 
@@ -34,13 +36,24 @@ _solved: OrderedDict[str, Profile] = OrderedDict()
 
 
 def nash_equilibrium(game: GameLike) -> tuple[Floats, ...]:
-    """A Nash equilibrium of `game`: one probability vector for each player.
+    """A Nash equilibrium: one probability vector for each player.
 
     No deviation gains more than 1e-8 of the player's payoff range, or less where extreme payoffs
-    make most of that range. Unplayed actions have probability exactly zero.
-    The result depends on the payoffs alone. A pure equilibrium is
-    preferred. Raises `SolverError` if every method runs out of steps.
+    make most of that range. Unplayed actions have probability exactly zero. The result depends on
+    the payoffs alone, and a pure equilibrium is preferred. In a count game, it is a symmetric one.
 
+    Parameters
+    ----------
+    game : game
+        Anything that `load_game` takes.
+
+    Raises
+    ------
+    SolverError
+        If every method runs out of steps.
+
+    Examples
+    --------
     >>> am.nash_equilibrium("prisoners_dilemma")
     (array([0., 1.]), array([0., 1.]))
     """
@@ -53,7 +66,35 @@ def nash_equilibrium(game: GameLike) -> tuple[Floats, ...]:
     return tuple(strategy.copy() for strategy in profile)
 
 
+def _symmetric(game: CountGame) -> Floats:
+    """The strategy of a symmetric equilibrium. If any is pure, it is the one that pays most."""
+    rows, n_actions = game._incentive_rows, game.action_counts[0]
+    unanimous = game._spreads.argmax(axis=0), np.arange(n_actions)
+    if (is_stable := rows[unanimous] == 0).any():
+        return pure_strategy(
+            int(np.where(is_stable, game._rows[unanimous], -np.inf).argmax()), n_actions
+        )
+    best_gain, best = TOLERANCE, None
+    # Where a huge penalty only forbids an action, a milder one leaves the same equilibria.
+    for table in (rows, np.maximum(rows, -1)) if game._has_extremes else (rows,):
+        flat = SharedStrategy(game, table / -table.min())
+        for guess in (
+            g for prior in logit_priors(n_actions, _LOGIT_PATHS) for g in logit_guesses(flat, prior)
+        ):
+            strategy = polish(flat, guess)[1]
+            values = chances_of_spreads(game, strategy) @ rows
+            if (gain := values.max() - values @ strategy) <= best_gain:
+                best_gain, best = gain, strategy
+            if best_gain < _GOOD_ENOUGH:
+                break
+        if best is not None:
+            return best
+    raise _failure("was not solved within the step limits")
+
+
 def _solve(game: StageGame) -> Profile:
+    if isinstance(game, CountGame):
+        return [_symmetric(game)] * game.n_players
     if len(pure := pure_equilibria(game)):
         totals = game._ordinary[:, *pure.T].sum(axis=0)
         return pure_profile(game, pure[np.argmax(totals >= totals.max() - TIE)])

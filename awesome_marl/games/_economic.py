@@ -9,6 +9,7 @@ import numpy as np
 from awesome_marl._checks import real_number, whole_number
 from awesome_marl._errors import InputError
 from awesome_marl._types import Floats, Ints
+from awesome_marl.games._count_game import counted_from_rows, spreads_if_too_many
 from awesome_marl.games._payoffs import MAX_PLAYERS, check_size
 from awesome_marl.games._stage_game import StageGame
 
@@ -21,7 +22,16 @@ def _choices(name: str, count: int, players: int = 2) -> Ints:
 
 
 def _game(payoffs: Floats, levels: Iterable[float]) -> StageGame:
-    return StageGame(payoffs, action_names=[[f"{level:.6g}" for level in levels]] * len(payoffs))
+    return StageGame(payoffs, action_names=[_names(levels)] * len(payoffs))
+
+
+def _names(levels: Iterable[float]) -> list[str]:
+    return [f"{level:.6g}" for level in levels]
+
+
+def _others(name: str, count: int, players: int) -> Ints | None:
+    """How many of the others chose each action, in each case; None if the game fits a table."""
+    return spreads_if_too_many(players, whole_number(name, count, 2))
 
 
 def bertrand(
@@ -34,12 +44,20 @@ def bertrand(
     margin: float = 0.1,
 ) -> StageGame:
     """Calvano et al.'s pricing with logit demand, around the Nash and monopoly prices."""
-    chosen = _choices("prices", prices, players)
+    others = _others("prices", prices, players)
+    chosen = _choices("prices", prices, players if others is None else 2)
     appeal = real_number("quality", quality) - real_number("outside", outside)
     cost, mu = real_number("cost", cost), real_number("mu", mu, 0, ends="()")
-    nash, monopoly = bertrand_prices(len(chosen), appeal, cost, mu)
+    nash, monopoly = bertrand_prices(int(players), appeal, cost, mu)
     extra = real_number("margin", margin, 0) * (monopoly - nash)
     grid = np.linspace(nash - extra, monopoly + extra, chosen.shape[1])
+    if others is not None:
+        with np.errstate(divide="ignore"):
+            own = (appeal - grid) / mu
+            rest = np.logaddexp.reduce(np.log(others) + own, axis=1, keepdims=True, initial=0)
+        return counted_from_rows(
+            (grid - cost) * np.exp(own - np.logaddexp(own, rest)), players, _names(grid)
+        )
     utilities = (appeal - grid[chosen]) / mu
     shares = np.exp(utilities - np.logaddexp(np.logaddexp.reduce(utilities), 0))
     return _game((grid[chosen] - cost) * shares, grid)
@@ -62,9 +80,16 @@ def cournot(
     quantities: int = 7, players: int = 2, intercept: float = 13.0, cost: float = 1.0
 ) -> StageGame:
     """Firms make 0, 1, 2, ... units; the price is the intercept less their total, or 0."""
+    intercept, cost = real_number("intercept", intercept), real_number("cost", cost)
+
+    def profit(own: Ints, total: Ints) -> Floats:
+        return own * (np.maximum(intercept - total, 0) - cost)
+
+    if (others := _others("quantities", quantities, players)) is not None:
+        units = np.arange(others.shape[1])
+        return counted_from_rows(profit(units, (others @ units)[:, None] + units), players, units)
     made = _choices("quantities", quantities, players)
-    price = np.maximum(real_number("intercept", intercept) - made.sum(axis=0), 0)
-    return _game(made * (price - real_number("cost", cost)), range(made.shape[1]))
+    return _game(profit(made, made.sum(axis=0)), range(made.shape[1]))
 
 
 def travellers_dilemma(claims: int = 99, bonus: float = 2.0) -> StageGame:
@@ -78,11 +103,13 @@ def minimum_effort(
     efforts: int = 7, players: int = 2, benefit: float = 0.2, cost: float = 0.1
 ) -> StageGame:
     """Everyone benefits from the least effort of 1, 2, ..., and pays for their own."""
+    benefit, cost = real_number("benefit", benefit), real_number("cost", cost)
+    if (others := _others("efforts", efforts, players)) is not None:
+        own = np.arange(others.shape[1]) + 1
+        least = np.minimum(own, own[(others > 0).argmax(axis=1)][:, None])
+        return counted_from_rows(benefit * least - cost * own, players, own)
     effort = _choices("efforts", efforts, players) + 1
-    payoffs = (
-        real_number("benefit", benefit) * effort.min(axis=0) - real_number("cost", cost) * effort
-    )
-    return _game(payoffs, range(1, effort.shape[1] + 1))
+    return _game(benefit * effort.min(axis=0) - cost * effort, range(1, effort.shape[1] + 1))
 
 
 def war_of_attrition(times: int = 10, prize: float = 5.0, cost: float = 1.0) -> StageGame:
@@ -106,6 +133,11 @@ def grab_the_dollar(
 
 def dispersion(actions: int = 2, players: int = 2) -> StageGame:
     """Common payoffs: the share of the pairs of players who choose differently."""
+    if (others := _others("actions", actions, players)) is not None:
+        alike = (others * (others - 1) // 2).sum(axis=1, keepdims=True) + others
+        return counted_from_rows(
+            1 - alike / (players * (players - 1) / 2), players, range(others.shape[1])
+        )
     chosen = _choices("actions", actions, players)
     apart = np.mean([one != other for one, other in itertools.combinations(chosen, 2)], axis=0)
     return StageGame(np.broadcast_to(apart, chosen.shape))
@@ -123,8 +155,15 @@ def second_price_auction(bids: int = 19, players: int = 2) -> StageGame:
 
 def _auction(bids: int, players: int, place: int) -> StageGame:
     """The bids are evenly spaced, strictly between 0 and 1."""
-    chosen = _choices("bids", bids, players)
+    others = _others("bids", bids, players)
+    chosen = _choices("bids", bids, players if others is None else 2)
     levels = np.arange(1, chosen.shape[1] + 1) / (chosen.shape[1] + 1)
+    if others is not None:
+        highest = ((others > 0) * levels).max(axis=1, keepdims=True)
+        price = levels if place == 1 else highest
+        return counted_from_rows(
+            (levels >= highest) / (others + 1) * (1 - price), players, _names(levels)
+        )
     wins = chosen == chosen.max(axis=0)
     return _game(wins / wins.sum(axis=0) * (1 - levels[np.sort(chosen, axis=0)[-place]]), levels)
 

@@ -13,6 +13,8 @@ from awesome_marl._errors import InputError, brief, suggest
 from awesome_marl._files import replacing
 from awesome_marl._specs import call_with_options, format_spec, parse_spec
 from awesome_marl.games._convert import ForeignGame, convert
+from awesome_marl.games._count_game import CountGame, counted_from_rows
+from awesome_marl.games._crowds import CROWD_GAMES
 from awesome_marl.games._economic import ECONOMIC_GAMES
 from awesome_marl.games._formats._detect import read_game_file
 from awesome_marl.games._formats._export import write_csv, write_gam
@@ -25,7 +27,8 @@ from awesome_marl.games._random import RANDOM_FAMILIES
 from awesome_marl.games._stage_game import StageGame
 
 NAMED_GAMES = {
-    builder.__name__: builder for builder in CLASSIC_GAMES + ECONOMIC_GAMES + RANDOM_FAMILIES
+    builder.__name__: builder
+    for builder in CLASSIC_GAMES + ECONOMIC_GAMES + CROWD_GAMES + RANDOM_FAMILIES
 }
 _WRITERS = {".json": write_json, ".nfg": write_nfg, ".csv": write_csv, ".gam": write_gam}
 
@@ -52,6 +55,10 @@ def load_game(source: GameLike, **options: object) -> StageGame:
         options = inline | options
         game = call_with_options(name, NAMED_GAMES[name], (), options)
         labels = game._labels | {"name": format_spec(name, options)}
+        if isinstance(game, CountGame):
+            return counted_from_rows(
+                game._rows, game.n_players, game.action_names[0], labels["name"]
+            )
         return StageGame(game.payoffs, **labels, **game._noise_options)
     if isinstance(source, str | os.PathLike) or is_frame(source):
         notes = Notes()
@@ -110,7 +117,8 @@ def save_game(game: GameLike, path: str | os.PathLike[str]) -> None:
         Anything that `load_game` takes.
     path : str or Path
         Its ending chooses the format. Our `.json` and Gambit's `.nfg` read back exactly, and only
-        `.json` can hold noise. A `.csv` has a row for each joint action, and keeps plain action
+        `.json` can hold noise or a count game.
+        A `.csv` has a row for each joint action, and keeps plain action
         names. GameTracer's `.gam` keeps the payoffs alone.
 
     Examples
@@ -122,8 +130,9 @@ def save_game(game: GameLike, path: str | os.PathLike[str]) -> None:
     path, game = Path(path), load_game(game)
     if (write := _WRITERS.get(path.suffix.lower())) is None:
         raise InputError(f"cannot write {path}: the name must end in one of {', '.join(_WRITERS)}")
-    if game.noise is not None and write is not write_json:
-        raise InputError(f"cannot write {path}: only .json can hold this game's noise")
+    if write is not write_json and (game.noise is not None or isinstance(game, CountGame)):
+        what = "a count game" if game.noise is None else "this game's noise"
+        raise InputError(f"cannot write {path}: only .json can hold {what}")
     text = write(game)
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="\n")

@@ -8,6 +8,7 @@ import numpy as np
 from awesome_marl._checks import real_number, true_or_false, whole_number
 from awesome_marl._errors import InputError
 from awesome_marl._types import Ints
+from awesome_marl.games._count_game import counted_from_rows, spreads_if_too_many
 from awesome_marl.games._payoffs import MAX_PLAYERS, check_size
 from awesome_marl.games._stage_game import StageGame
 
@@ -112,13 +113,20 @@ def tricky() -> StageGame:
 
 def public_goods(players: int = 3, multiplier: float = 1.5) -> StageGame:
     """A contribution costs 1; the pot is multiplied and shared equally."""
+    multiplier, names = real_number("multiplier", multiplier, 0), ["contribute", "keep"]
+    if (others := spreads_if_too_many(players, 2)) is not None:
+        own = np.array([1, 0])
+        return counted_from_rows(
+            multiplier * ((others[:, :1] + own) / players) - own, players, names
+        )
     contributes = 1 - _binary_choices(players)
-    share = real_number("multiplier", multiplier, 0) * contributes.mean(axis=0)
-    return _game(share - contributes, ["contribute", "keep"])
+    return _game(multiplier * contributes.mean(axis=0) - contributes, names)
 
 
 def minority(players: int = 3) -> StageGame:
     """Players on the strictly smaller side get 1."""
+    if (others := spreads_if_too_many(players, 2)) is not None:
+        return counted_from_rows(2 * (others + 1) < players, players, ["left", "right"])
     sides = _binary_choices(players)
     on_my_side = np.where(sides == 1, sides.sum(axis=0), len(sides) - sides.sum(axis=0))
     return _game(2 * on_my_side < len(sides), ["left", "right"])

@@ -51,7 +51,13 @@ def check_shape(shape: Sequence[int]) -> None:
     check_size(shape[1:])
 
 
-def describe_size(action_counts: Sequence[int]) -> str:
+def fits_a_table(players: int, n_actions: int) -> bool:
+    return players <= MAX_PLAYERS and players * n_actions**players <= MAX_PAYOFFS
+
+
+def describe_size(action_counts: Sequence[int], at_length: bool = False) -> str:
+    if at_length or (len(action_counts) > MAX_PLAYERS and len(set(action_counts)) == 1):
+        return f"{len(action_counts):,} players with {action_counts[0]} actions"
     return "x".join(map(str, action_counts))
 
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from awesome_marl._checks import one_of
 from awesome_marl._errors import InputError, brief, suggest
-from awesome_marl._types import Floats
+from awesome_marl._types import Floats, Shared, shared
 from awesome_marl.games._display import as_html, as_text, payoff_cells
 from awesome_marl.games._payoffs import checked_deviations, checked_payoffs, describe_size, frozen
 from awesome_marl.games._spread import centred, ordinary_range
@@ -97,6 +97,23 @@ class StageGame:
         import nashpy
 
         return nashpy.Game(*self.payoffs.copy())
+
+    @property
+    def _size(self) -> int:
+        """How many payoffs it holds."""
+        return self.payoffs.size
+
+    def _paid(self, joint: tuple[int, ...]) -> list[float]:
+        return [float(table[joint]) for table in self.payoffs]
+
+    @cached_property
+    def _sizes(self) -> Shared:
+        return shared(np.array(self.action_counts, dtype=np.int64))
+
+    @cached_property
+    def _successors(self) -> Shared:
+        """For numbering a count game's spreads. A game with a table has none."""
+        return shared(np.zeros((0, 0), dtype=np.int64))
 
     @cached_property
     def _lows(self) -> Floats:

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from awesome_marl._errors import InputError, brief, suggest
+from awesome_marl.games._count_game import CountGame
+from awesome_marl.games._formats import _counted
 from awesome_marl.games._formats._arrays import player_first
 from awesome_marl.games._formats._json_keys import keyed_game, payoff_key
 from awesome_marl.games._formats._options import Notes, ReadOptions
@@ -15,7 +17,7 @@ from awesome_marl.games._stage_game import StageGame
 
 FORMAT = "awesome-marl-game"
 VERSION = 2
-"""It adds noise. A game without any is written as version 1, which every release reads."""
+"""It adds noise and count games. Others are written as version 1, which every release reads."""
 _NOISE = ("noise", "noise_kind")
 _LABELS = ("name", "player_names", "action_names")
 
@@ -33,6 +35,8 @@ def read_json(text: str, options: ReadOptions, notes: Notes) -> StageGame:
             f"the format version is {brief(document['version'])}, and this release reads "
             f"up to {VERSION}; upgrade awesome-marl"
         )
+    if _counted.KEY in document:
+        return _counted.read_counted(document, _numbers(document[_counted.KEY], ()))
     if "payoffs" not in document:
         inner = [key for key, value in document.items() if isinstance(value, dict)]
         if len(inner) != 1 and (game := keyed_game(document, options, notes)):
@@ -98,7 +102,11 @@ def _is_matrix(payoffs: Any) -> bool:
 
 
 def write_json(game: StageGame) -> str:
-    fields = {"format": FORMAT, "version": 1 if game.noise is None else VERSION, **game._labels}
-    fields |= {"payoffs": game.payoffs.tolist(), **game._noise_options}
+    fields: dict[str, Any] = {"format": FORMAT, "version": VERSION}
+    if isinstance(game, CountGame):
+        fields |= _counted.counted_fields(game)
+    else:
+        fields |= {"version": 1} if game.noise is None else {}
+        fields |= {**game._labels, "payoffs": game.payoffs.tolist(), **game._noise_options}
     lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in fields.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
