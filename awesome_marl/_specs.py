@@ -1,6 +1,7 @@
 """Names with options, such as `q_learning(epsilon=0.05)`. They are parsed, never evaluated."""
 
 import ast
+import functools
 import inspect
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
@@ -58,11 +59,15 @@ def _literal(node: ast.expr) -> Any:
     return ast.literal_eval(node)
 
 
+_known_signature = functools.lru_cache(maxsize=128)(inspect.signature)
+
+
 def call_with_options(
     name: str, function: Callable[..., T], arguments: tuple[Any, ...], options: Mapping[str, Any]
 ) -> T:
     """Call `function`, turning an unknown or missing option into a clear error."""
-    signature = inspect.signature(function)
+    is_ours = isinstance(function, type) and function.__module__.startswith("awesome_marl.")
+    signature = (_known_signature if is_ours else inspect.signature)(function)
     try:
         signature.bind(*arguments, **options)
     except TypeError as error:

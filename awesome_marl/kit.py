@@ -22,7 +22,13 @@ from awesome_marl.learning._choice import (
     total,
 )
 from awesome_marl.learning._equilibrium_option import EquilibriumLike, chosen_equilibrium
-from awesome_marl.learning._joint import joint_index, tally, values_against
+from awesome_marl.learning._joint import (
+    joint_index,
+    others_row,
+    tally,
+    values_against,
+    values_against_rows,
+)
 from awesome_marl.learning._learner import Learner
 from awesome_marl.learning._rates import Decay, Exponential, Rate, checked_rate, rate_at
 from awesome_marl.learning._snapshot import snapshot
@@ -38,11 +44,13 @@ __all__ = [  # noqa: RUF022 - Grouped by use.
     "joint_index",
     "largest",
     "mix_with_uniform",
+    "others_row",
     "play_purely",
     "rate_at",
     "tally",
     "total",
     "values_against",
+    "values_against_rows",
     # In constructors and hooks.
     "About",
     "Decay",

@@ -1,13 +1,15 @@
 """Curves of a match, recorded at a bounded number of checkpoints."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from awesome_marl._types import Floats, Ints
 from awesome_marl.arena._frames import by_round_and_seat, frame
+from awesome_marl.equilibria._measures import gains_along
+from awesome_marl.games._stage_game import StageGame
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -23,8 +25,6 @@ class Curves:
     """The mean reward over the rounds so far."""
     regrets: Floats
     """What the best single action would have earned so far, less what was earned."""
-    gains: Floats
-    """What a best response to the others' current strategies would add to the expected reward."""
     strategies: tuple[Floats, ...]
     """For each seat, its strategy at each checkpoint."""
     adapting: Floats
@@ -32,6 +32,20 @@ class Curves:
     restarts: Floats
     initial_strategies: tuple[Floats, ...] = ()
     """For each seat, its strategy before the first round."""
+    _game: StageGame | None = field(default=None, repr=False)
+
+    @functools.cached_property
+    def gains(self) -> Floats:
+        """What a best response to the others' current strategies would add to the expected reward.
+
+        In a large game this costs more than the match, so it is worked out when first asked for.
+        """
+        return self._gains_at(slice(None))
+
+    def _gains_at(self, rows: slice) -> Floats:
+        if "gains" in vars(self) or self._game is None:
+            return vars(self)["gains"][rows]
+        return gains_along(self._game, [curve[rows] for curve in self.strategies])
 
     @property
     def nash_conv(self) -> Floats:

@@ -58,9 +58,8 @@ def plot_match(game: StageGame, labels: Sequence[str], curves: Curves) -> Figure
 def _after_round_0(curves: Curves) -> Curves:
     """A logarithmic axis has no place for it."""
     rows = curves.rounds > 0
-    kept = {
-        name: curve[rows] for name, curve in vars(curves).items() if not isinstance(curve, tuple)
-    }
+    names = "rounds", "mean_rewards", "regrets", "adapting", "restarts"
+    kept = {name: getattr(curves, name)[rows] for name in names}
     return Curves(**kept, strategies=tuple(curve[rows] for curve in curves.strategies))
 
 

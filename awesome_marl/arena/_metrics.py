@@ -8,7 +8,7 @@ import numpy as np
 
 from awesome_marl._types import Floats, Ints
 from awesome_marl.arena._curves import last_tenth_start
-from awesome_marl.equilibria._measures import marginal_counts, nash_conv
+from awesome_marl.equilibria._measures import nash_conv
 
 if TYPE_CHECKING:
     from awesome_marl.arena._result import MatchResult
@@ -48,8 +48,7 @@ def match_metrics(result: "MatchResult") -> dict[str, Any]:
         earlier = curves.mean_rewards[np.searchsorted(curves.rounds, start)]
         last_tenth = earlier + (result.mean_rewards - earlier) / (1 - start / result.rounds)
     settled = [_settling_round(curves.rounds, gains) for gains in (curves.gains / game._scales).T]
-    frequencies = [counts / result.rounds for counts in marginal_counts(result.joint_counts)]
-    match = result.nash_conv, nash_conv(game, frequencies), np.max(settled)
+    match = result.nash_conv, nash_conv(game, result.frequencies), np.max(settled)
     seats: tuple[Iterable[float], ...] = (
         result.mean_rewards,
         normalised(result, result.mean_rewards),

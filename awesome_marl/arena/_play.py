@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -145,7 +146,10 @@ def play_checked(
         for seat, policy in enumerate(policies)
     ]
     match = Match(game, seated, memory, route, noise, seed, trace)
-    recorder, late_start = Recorder(game, seated, len(stops)), last_tenth_start(stops[-1])
+    recorder, late_start = (
+        Recorder(game, seated, match.tally, len(stops)),
+        last_tenth_start(stops[-1]),
+    )
     early_counts: list[Ints] = []
 
     def play_until(stop: int) -> None:
@@ -155,21 +159,29 @@ def play_checked(
                 progress(match.played)
 
     def result() -> MatchResult:
-        played, shares = match.played, None
+        played, shares, tally = match.played, None, match.tally
+        action_counts = tuple(tally.action_counts())
         if played == stops[-1]:
-            pairs = zip(match.action_counts(), early_counts, strict=True)
+            pairs = zip(action_counts, early_counts, strict=True)
             shares = tuple((counts - early) / (played - late_start) for counts, early in pairs)
         kept = trace and Trace(trace.actions[:played], trace.rewards[:played])
-        labels, counts = tuple(map(label_of, policies)), match.counts.reshape(game.action_counts)
-        return MatchResult(game, labels, tuple(seated), counts, recorder.curves(), kept, shares)
+        figures: Any = (
+            tally.joint_counts(),
+            recorder.curves(),
+            kept,
+            shares,
+            action_counts,
+            tally.swap_regrets(),
+        )
+        return MatchResult(game, tuple(map(label_of, policies)), tuple(seated), *figures)
 
     try:
         for stop in stops:
             if stop > late_start and not early_counts:
                 play_until(late_start)
-                early_counts = match.action_counts()
+                early_counts = match.tally.action_counts()
             play_until(stop)
-            recorder.record(stop, match.counts)
+            recorder.record(stop)
             answer = callback and callback(recorder.latest())
             if answer is True or answer is np.True_:  # A logger may return anything else.
                 break
@@ -177,7 +189,7 @@ def play_checked(
         with contextlib.suppress(Exception):  # Nothing may hide the error itself.
             match.catch_up()
             if match.played > recorder.last_round:
-                recorder.record(match.played, match.counts, asks=False)
+                recorder.record(match.played, asks=False)
             error.partial_result = result() if match.played else None  # type: ignore[attr-defined]
         raise
     return result()

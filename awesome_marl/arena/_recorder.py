@@ -5,14 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from awesome_marl._types import Floats, Ints
+from awesome_marl._types import Floats
 from awesome_marl.arena._curves import Checkpoint, Curves
-from awesome_marl.equilibria._measures import (
-    deviation_gains,
-    expected_payoffs,
-    incentives,
-    unit_gains,
-)
+from awesome_marl.arena._tally import Tally
+from awesome_marl.equilibria._measures import gains_along
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._learner import Learner
 from awesome_marl.learning._protocol import strategy_of
@@ -23,16 +19,18 @@ _BATCH_CELLS = 500_000
 
 
 class Recorder:
-    def __init__(self, game: StageGame, policies: Sequence[Any], most: int) -> None:
+    def __init__(self, game: StageGame, policies: Sequence[Any], tally: Tally, most: int) -> None:
         """It has room for `most` checkpoints."""
-        self._game, self._policies = game, policies
+        self._game, self._policies, self._tally = game, policies, tally
         self._rounds = np.zeros(most, dtype=np.int64)
         self._strategies = np.full((most, sum(game.action_counts)), np.nan)
-        self._rewards, self._regrets, self._gains, self._adapting, self._restarts = np.full(
-            (5, most, game.n_players), np.nan
+        self._rewards, self._regrets, self._adapting, self._restarts = np.full(
+            (4, most, game.n_players), np.nan
         )
         self._is_plain = [
-            isinstance(policy, Learner) and type(policy).strategy is Learner.strategy
+            isinstance(policy, Learner)
+            and type(policy).strategy is Learner.strategy
+            and bool(policy.me)
             for policy in policies
         ]
         self._phased = [
@@ -40,8 +38,8 @@ class Recorder:
             for seat, policy in enumerate(policies)
             if isinstance(policy, EpochLearner | SkeletonLearner)
         ]
-        batch = int(np.clip(_BATCH_CELLS // game.payoffs[0].size, 1, most))
-        self._counts = np.empty((batch, game.payoffs[0].size))
+        batch = max(min(_BATCH_CELLS // tally.values.size, most), 1)
+        self._snapshots = np.empty((batch, *tally.values.shape), tally.values.dtype)
         self._recorded = self._measured = 0
         self._initial = np.concatenate(self._present_strategies(asks=False))
 
@@ -49,24 +47,24 @@ class Recorder:
     def last_round(self) -> int:
         return int(self._rounds[self._recorded - 1]) if self._recorded else -1
 
-    def record(self, rounds: int, counts: Ints, asks: bool = True) -> None:
+    def record(self, rounds: int, asks: bool = True) -> None:
         """Unless it `asks`, it runs none of a user's code, and so may not know their strategies."""
         row = self._recorded
-        self._rounds[row], self._counts[row - self._measured] = rounds, counts
-        np.concatenate(self._present_strategies(asks), out=self._strategies[row])
+        self._rounds[row], self._snapshots[row - self._measured] = rounds, self._tally.values
+        self._strategies[row] = np.concatenate(self._present_strategies(asks))
         for seat, policy in self._phased:
             self._adapting[row, seat] = policy.phase == "adapting"
             self._restarts[row, seat] = policy.restarts
         self._recorded += 1
-        if self._recorded == self._measured + len(self._counts):
+        if self._recorded == self._measured + len(self._snapshots):
             self._measure()
 
     def latest(self) -> Checkpoint:
         self._measure()
         row = self._recorded - 1
-        figures = (curve[row].copy() for curve in (self._rewards, self._regrets, self._gains))
-        rewards, regrets, gains = figures
+        rewards, regrets = self._rewards[row].copy(), self._regrets[row].copy()
         strategies = self._by_seat(self._strategies[row])
+        gains = gains_along(self._game, [strategy[None] for strategy in strategies])[0]
         return Checkpoint(self.last_round, rewards, regrets, gains, strategies, float(gains.sum()))
 
     def curves(self) -> Curves:
@@ -76,7 +74,7 @@ class Recorder:
             rounds=self._rounds[rows],
             mean_rewards=self._rewards[rows],
             regrets=self._regrets[rows],
-            gains=self._gains[rows],
+            _game=self._game,
             strategies=self._by_seat(self._strategies[rows]),
             adapting=self._adapting[rows],
             restarts=self._restarts[rows],
@@ -87,7 +85,7 @@ class Recorder:
         seats = zip(self._policies, self._is_plain, self._game.action_counts, strict=True)
         # A plain learner's is checked when it is drawn from.
         return [
-            policy.me.strategy if plain else _shown(policy if asks else None, n)
+            policy._me.strategy if plain else _shown(policy if asks else None, n)
             for policy, plain, n in seats
         ]
 
@@ -100,15 +98,11 @@ class Recorder:
         rows, self._measured = slice(self._measured, self._recorded), self._recorded
         if rows.start == rows.stop:
             return
-        game = self._game
-        counts = self._counts[: rows.stop - rows.start]
-        with np.errstate(over="ignore", invalid="ignore"):  # Round 0 has no mean.
-            shares = (counts / self._rounds[rows, None]).reshape(-1, *game.action_counts)
-            self._rewards[rows] = expected_payoffs(game.payoffs, shares)
-            regrets = deviation_gains(incentives(game), counts.reshape(shares.shape))
-            self._regrets[rows] = regrets * game._ordinary_scales
-        profile = self._by_seat(self._strategies[rows])
-        self._gains[rows] = unit_gains(game, profile) * game._ordinary_scales
+        snapshots = self._snapshots[: rows.stop - rows.start]
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):  # Round 0 has no mean.
+            self._rewards[rows], self._regrets[rows] = self._tally.measure(
+                snapshots, self._rounds[rows]
+            )
 
 
 def _shown(policy: object, n_actions: int) -> Floats:

@@ -1,5 +1,6 @@
 """What `play` returns."""
 
+import functools
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -8,7 +9,8 @@ import numpy as np
 from awesome_marl._types import Floats, Ints
 from awesome_marl.arena._curves import Curves
 from awesome_marl.arena._trace import Trace
-from awesome_marl.equilibria._measures import incentives, swap_gains
+from awesome_marl.equilibria._measures import incentives, marginal_counts, swap_gains
+from awesome_marl.games._payoffs import MAX_PLAYERS
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._protocol import Policy
 
@@ -25,13 +27,15 @@ class MatchResult:
     policies: tuple[Policy, ...]
     """The policy objects, as they stand after the last round."""
     joint_counts: Ints
-    """How often each joint action was played."""
+    """How often each joint action was played. A count game has too many, and gives None."""
     curves: Curves
     trace: Trace | None = None
     """Every round, if `play` was asked to keep them."""
     last_tenth_shares: tuple[Floats, ...] | None = None
     """For each seat, each action's share of the last tenth of the rounds. In a dilemma, the first
     is the cooperation rate. It is None if the match was cut short."""
+    _action_counts: tuple[Ints, ...] | None = None
+    _swap_regrets: Floats | None = None
 
     @property
     def rounds(self) -> int:
@@ -47,8 +51,16 @@ class MatchResult:
         return self.curves.regrets[-1]
 
     @property
+    def frequencies(self) -> tuple[Floats, ...]:
+        """For each seat, each action's share of all the rounds."""
+        by_seat = self._action_counts or marginal_counts(self.joint_counts)
+        return tuple(counts / self.rounds for counts in by_seat)
+
+    @functools.cached_property
     def swap_regrets(self) -> Floats:
         """What each seat would have gained by replacing each of its actions with the best other."""
+        if self._swap_regrets is not None:
+            return self._swap_regrets
         with np.errstate(over="ignore"):
             gains = swap_gains(incentives(self.game), self.joint_counts.astype(np.float64))
             return gains * self.game._ordinary_scales
@@ -79,7 +91,7 @@ class MatchResult:
     @property
     def nash_conv(self) -> float:
         """The NashConv of the final strategies; NaN if one is unknown."""
-        return float(self.curves.nash_conv[-1])
+        return float(self.curves._gains_at(slice(-1, None)).sum())
 
     def plot(self) -> "Figure":
         """Strategies, rewards and regret over time, with AWESOME's phases and restarts. In a 2x2
@@ -90,5 +102,6 @@ class MatchResult:
 
     def __repr__(self) -> str:
         seats = zip(self.labels, self.mean_rewards, strict=True)
-        rewards = ", ".join(f"{label} {reward:.4g}" for label, reward in seats)
+        shown = [f"{label} {reward:.4g}" for label, reward in seats]
+        rewards = ", ".join(shown if len(shown) <= MAX_PLAYERS else [*shown[:3], "..."])
         return f"<MatchResult of {self.rounds:,} rounds; mean rewards: {rewards}>"

@@ -52,9 +52,7 @@ class RepeatedGameEnv(ParallelEnv):
         own_first: bool = False,
         noise: Noise = _noise,
     ) -> None:
-        self.game = load_game(game)
-        if isinstance(self.game, UnknownGame):
-            raise InputError("an unknown game cannot be played; it is only for making policies")
+        self.game = playable(load_game(game))
         self.max_cycles = None if max_cycles is None else whole_number("max_cycles", max_cycles, 1)
         self.render_mode = render_mode
         if render_mode is not None:
@@ -163,7 +161,7 @@ class RepeatedGameEnv(ParallelEnv):
         rewards = dict(
             zip(
                 self.possible_agents,
-                [float(table[joint]) for table in self.game.payoffs],
+                self.game._paid(joint),
                 strict=True,
             )
         )
@@ -184,9 +182,10 @@ class RepeatedGameEnv(ParallelEnv):
             from awesome_marl.envs._picture import picture
 
             return picture(game, self._recent, _PICTURED_ROUNDS, self._totals, self._round)
+        paid = game._paid(self._joint) if self._joint else []
         moves = (
             f"{game.player_names[player]} plays {game.action_names[player][action]} "
-            f"({game.payoffs[player][self._joint]:+g})"
+            f"({paid[player]:+g})"
             for player, action in enumerate(self._joint)
         )
         text = f"Round {self._round}: {', '.join(moves) or 'no move yet'}"
@@ -223,6 +222,12 @@ def parallel_env(
     return RepeatedGameEnv(
         game, max_cycles, memory, render_mode, own_first, checked_noise(tremble, reward_noise)
     )
+
+
+def playable(game: StageGame) -> StageGame:
+    if isinstance(game, UnknownGame):
+        raise InputError("an unknown game cannot be played; it is only for making policies")
+    return game
 
 
 def observation_box(observation: Observation) -> spaces.Box:

@@ -21,6 +21,8 @@ class About(NamedTuple):
     guarantees: str = "none"
     games: str = "any game"
     """One of the keys of `GAME_KINDS`, which the manual lists."""
+    counts: bool = False
+    """Whether it can play a `CountGame`. One that sees only its own reward always can."""
 
     @property
     def is_told(self) -> bool:

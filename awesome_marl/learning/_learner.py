@@ -13,23 +13,33 @@ from numpy.typing import ArrayLike
 from awesome_marl._checks import one_of
 from awesome_marl._errors import InputError
 from awesome_marl._types import Floats, Ints, Observation
-from awesome_marl.equilibria._measures import checked_profile, own_payoff_matrix
+from awesome_marl.equilibria._counted import values_by_player
+from awesome_marl.equilibria._measures import (
+    checked_profile,
+    joint_distribution,
+    own_payoff_matrix,
+    payoff_rows,
+)
+from awesome_marl.games._count_game import CountGame
 from awesome_marl.games._load import GameLike, load_game
 from awesome_marl.games._payoffs import describe_size
 from awesome_marl.games._stage_game import TIE
 from awesome_marl.games._unknown import UnknownGame
 from awesome_marl.learning._protocol import also_observes
-from awesome_marl.learning._rates import Rate, checked_rate, scaled
+from awesome_marl.learning._rates import Decay, Rate, checked_rate, scaled
 from awesome_marl.learning._seat import Seat
 from awesome_marl.learning._seated import SeatedPolicy
+from awesome_marl.learning._seeding import seed_again
 from awesome_marl.learning._snapshot import snapshot
-from awesome_marl.learning._state import State, fields_of
+from awesome_marl.learning._state import State, fields_of, is_blank, rewinder
 from awesome_marl.learning.compiler._names import reads_argument
 
 _READ_ONLY = ("player", "sizes", "rng")
+_SUCCESSORS = "spread_successors"
 _RESERVED = (*_READ_ONLY, "rounds", "wants_python")
 _FINEST_TIE = 1e-14
 """Rounding alone separates numbers near 1 by nearly this much."""
+_MANY = 1000
 _DWARFED = 1e-3
 """The share of its range below which a seat's ordinary range brings a warning."""
 
@@ -55,11 +65,16 @@ class Learner(SeatedPolicy):
     also_observes: tuple[str, ...] = ()
     _kept_units: tuple[float, float] | None = None
     """Those of the game that it was made for, once it has been carried into another."""
+    _rewinder: list[tuple[Any, Any]] | None = None
     mixes_on_purpose: ClassVar[bool] = False
     """Whether its mixed strategy is what it has learned, and not exploration."""
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
+        if "rule" in vars(cls) and "about" not in vars(cls):
+            cls._about_is_of_its_rule = False
+        elif "about" in vars(cls):
+            cls._about_is_of_its_rule = True
         # A parent's promise that rounds can be skipped was about the parent's rule.
         inherited = getattr(super(cls, cls), "rule", Learner.rule)
         if "rule" in vars(cls) and "holds_for" not in vars(cls) and inherited is not Learner.rule:
@@ -85,7 +100,7 @@ class Learner(SeatedPolicy):
         self._warn_of_extremes()
         strategy = fields.get("strategy", np.full(self.n_actions, 1 / self.n_actions))
         self.checked_strategy("strategy", strategy)  # type: ignore[arg-type]
-        self._initial = copy.deepcopy(fields) | {"strategy": np.array(strategy, dtype=np.float64)}
+        self._initial = _kept(fields) | {"strategy": np.array(strategy, dtype=np.float64)}
         self._start()
 
     @property
@@ -155,6 +170,23 @@ class Learner(SeatedPolicy):
         joint action of the others, as `joint_index` numbers them."""
         return own_payoff_matrix(self.game._unit, self.player)
 
+    def payoff_rows(self) -> Floats:
+        """As `own_payoffs`, but with the rows that `others_row` numbers, so that count games have
+        them too."""
+        return payoff_rows(self.game, self.player)
+
+    def action_values(self, profile: Sequence[Floats]) -> Floats:
+        """What each of this seat's actions earns on [0, 1].
+
+        Parameters
+        ----------
+        profile : list of strategies
+            One for each player. This seat's own makes no difference.
+        """
+        if isinstance(self.game, CountGame):
+            return _counted_values(self.game, np.array(profile).tobytes())[self.player]
+        return joint_distribution(profile).sum(axis=self.player).ravel() @ self.own_payoffs()
+
     def payoff_units(self) -> tuple[float, float]:
         """`(low, scale)`, such that a rule's reward r is the payoff `low + scale * r`."""
         if self._kept_units:
@@ -193,6 +225,8 @@ class Learner(SeatedPolicy):
     def per_player(self, rows: Sequence[ArrayLike] | float) -> Any:
         """A matrix with a row for each player, padded with zeros. One number fills every row."""
         sizes = self.game.action_counts
+        if isinstance(self.game, CountGame):
+            return np.array(np.broadcast_to(np.asarray(rows), (len(sizes), sizes[0])))
         listed = rows if isinstance(rows, Sequence) else [rows] * len(sizes)
         table = np.zeros((len(sizes), max(sizes)), dtype=np.result_type(*map(np.asarray, listed)))
         for padded, row, size in zip(table, listed, sizes, strict=True):
@@ -237,8 +271,10 @@ class Learner(SeatedPolicy):
         return (likeliest := strategy >= strategy.max() - TIE) / likeliest.sum()
 
     def _warn_of_extremes(self) -> None:
-        is_dwarfed = self.game._ordinary_scales < _DWARFED * self.game._scales
-        if is_dwarfed[self.player] and not (self.about.name and self.about.knows == "nothing"):
+        is_dwarfed = (
+            self.game._ordinary_scales[self.player] < _DWARFED * self.game._scales[self.player]
+        )
+        if is_dwarfed and not (self.about.name and self.about.knows == "nothing"):
             warnings.warn(
                 "this game's extreme payoffs are over a million times the spread of the others. "
                 "Most learners measure steps and margins in units of the whole range, and will "
@@ -253,15 +289,29 @@ class Learner(SeatedPolicy):
         self._adopt({"rounds": 0, "rng": self._generator(stream=1)} | self._initial)
         self.after_reset()
 
+    def _rewind(self, seed: int) -> None:
+        """As `reset(seed)`, but in place and so far quicker. It is for built-in learners."""
+        if self._rewinder is None:
+            self._adopt({"rounds": 0, "rng": self.me.rng} | self._initial)
+            self._rewinder = rewinder(self._me, self._initial)
+        for target, source in self._rewinder:
+            target[...] = source
+        vars(self)["_seed"] = seed
+        seed_again(self._rng, seed, self.player, 0)
+        seed_again(self._me.rng, seed, self.player, 1)
+        self.after_reset()
+
     def _adopt(self, fields: dict[str, Any]) -> None:
         """Build a new state. A table that is playing the old one keeps it alive."""
+        is_counted = isinstance(self.game, CountGame)
         provided = {
             "rounds": 0,
             "wants_python": False,
             "player": self.player,
-            "sizes": np.array(self.game.action_counts, dtype=np.int64),
+            "sizes": self.game._sizes if is_counted else np.asarray(self.game._sizes),
             "rng": None,
             "tie": self.tie_tolerance(),
+            _SUCCESSORS: self.game._successors,
         }
         if "rewards" in also_observes(self):
             provided["all_rewards"] = np.zeros(self.game.n_players)
@@ -272,7 +322,8 @@ class Learner(SeatedPolicy):
             if (given.shape, given.dtype) != (shown.shape, shown.dtype):  # The loop writes there.
                 raise InputError(f"me.{name} is provided; give your field another name")
         self._me = State(provided | dict(sorted(fields.items())), _READ_ONLY)
-        vars(self).pop("_seat", None)
+        for made_from_it in ("_seat", "_rewinder"):
+            vars(self).pop(made_from_it, None)
 
     @functools.cached_property
     def _seat(self) -> Seat:
@@ -314,8 +365,30 @@ class Learner(SeatedPolicy):
 
     def __getstate__(self) -> dict[str, Any]:
         state = super().__getstate__() | {"_me": fields_of(self.me)}
-        return {name: value for name, value in state.items() if name not in ("_seat", "_units")}
+        del state["_me"][_SUCCESSORS]
+        return {k: v for k, v in state.items() if k not in ("_seat", "_units", "_rewinder")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
         self._adopt(vars(self)["_me"])
+
+
+def _kept(value: Any) -> Any:
+    """A deep copy, in which a large array of zeros takes no memory."""
+    if type(value) is dict:
+        return {name: _kept(member) for name, member in value.items()}
+    if (
+        type(value) is np.ndarray
+        and value.size > _MANY
+        and value.dtype.kind in "biuf"
+        and is_blank(value)
+    ):
+        return np.broadcast_to(np.zeros((), value.dtype), value.shape)
+    return value if type(value) in (bool, int, float, Decay) else copy.deepcopy(value)
+
+
+@functools.lru_cache(maxsize=2)
+def _counted_values(game: CountGame, profile: bytes) -> Floats:
+    """Kept, since all copies of a learner ask about the same frequencies."""
+    strategies = np.frombuffer(profile).reshape(game.n_players, -1)
+    return values_by_player(game, game._unit_rows, strategies)

@@ -3,7 +3,9 @@
 import numpy as np
 
 from awesome_marl._types import Floats, Ints
+from awesome_marl.games._count_game import CountGame
 from awesome_marl.games._noise import Noise, coin, normal, trembled
+from awesome_marl.games._spreads import spread_row
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._choice import draw
 from awesome_marl.learning.compiler._primitives import (
@@ -14,9 +16,10 @@ from awesome_marl.learning.compiler._primitives import (
     words_at,
 )
 
-RULE, STATE, STRATEGY, N_ACTIONS, SOURCE, REWARDS, STRATEGIES, WIDTH = COLUMNS = range(8)
+RULE, STATE, STRATEGY, N_ACTIONS, SOURCE, REWARDS, STRATEGIES, WIDTH, BYTES = COLUMNS = range(9)
 """The columns of a seat's row. RULE is 0 for a seat that is played from outside. REWARDS and
-STRATEGIES are 0 unless the learner asks to see them. WIDTH is the most actions of any player."""
+STRATEGIES are 0 unless the learner asks to see them. WIDTH is the most actions of any player.
+BYTES is the size of the state and its nearby arrays."""
 
 LOW, SCALE, TREMBLE, DEVIATION, HAS_COIN, UNIT_PAID = range(6)
 """The rows of the `terms`, which have a column for each player. The last is scratch space."""
@@ -29,21 +32,34 @@ OBSERVE = "(int64[::1], int64[::1], float64)"
 LEARN = "(int64[:, ::1], int64[::1], float64[::1])"
 _GAME = "float64[:, ::1], float64[:, ::1]"
 PLAY = f"(int64[:, ::1], {_GAME}, int64, int64[::1], int64[::1], float64[:, ::1], int64[::1])"
-PLAY_COPIES = f"(int64[:, :, ::1], {_GAME}, int64[::1], int64[::1], int64[:, ::1], float64[:, ::1])"
+PLAY_COUNTED = (
+    f"(int64[:, ::1], {_GAME}, int64[:, ::1], int64, int64[::1], int64[:, ::1], float64[:, ::1], "
+    "float64[:, :, ::1])"
+)
+PLAY_COPIES = (
+    f"(int64[:, :, ::1], {_GAME}, int64[:, ::1], int64[::1], int64[::1], int64[::1], "
+    "int64[:, ::1], float64[:, ::1])"
+)
 
 IDLE, PLAYING, WAITING, BROKEN = range(4)
 """A copy sits the round out, plays it, has a learner that wants Python, or has a bad strategy."""
 
-_LOOK_AHEAD = 8
-_CACHE_LINE, _STATE_BYTES, _GENERATOR_BYTES = 64, 768, 192
-"""What is fetched ahead: a state's words and small arrays, and its generator."""
+_CACHE_LINE, _GENERATOR_BYTES = 64, 192
+_SEATS_AHEAD = 8
+_MOST_BYTES_FETCHED, _BYTES_AHEAD = 16_384, 6144
+"""A learner's state and generator are fetched ahead, by about so many bytes of other learners'."""
 
 
 def game_arrays(game: StageGame, noise: Noise) -> tuple[Floats, Floats]:
-    """The payoffs by joint action and player, followed in each row by any noise; and the terms."""
+    """The payoffs by joint action and player, followed in each row by any noise; and the terms.
+
+    For a count game, the payoffs are by the others' spread and one's own action.
+    """
     terms = np.zeros((UNIT_PAID + 1, game.n_players))
     terms[LOW], terms[SCALE], terms[TREMBLE], terms[DEVIATION] = game._lows, game._scales, *noise
     terms[HAS_COIN] = game.noise_kind == "coin"
+    if isinstance(game, CountGame):
+        return np.array(game._rows), terms
     tables = game.payoffs if game.noise is None else np.concatenate([game.payoffs, game.noise])
     return np.ascontiguousarray(tables.reshape(len(tables), -1).T), terms
 
@@ -85,10 +101,42 @@ def play(
     return len(joints)
 
 
+def play_counted(
+    seats: Ints,
+    payoffs: Floats,
+    terms: Floats,
+    successors: Ints,
+    noise: int,
+    rows: Ints,
+    actions: Ints,
+    rewards: Floats,
+    earnings: Floats,
+) -> int:
+    """As `play`, for a count game. `rows` is scratch space, with an entry for each action.
+
+    `earnings[player, action]` sums what each action would have paid in the rounds in which the
+    player took this one. Its last entry counts those rounds.
+    """
+    for now in range(len(actions)):
+        if not _choose(seats, terms, noise, actions[now]):
+            return -1
+        _pay_counted(payoffs, terms, successors, noise, rows, actions[now], rewards[now])
+        for player in range(len(seats)):
+            played = actions[now, player]
+            for action in range(len(rows)):
+                earnings[player, played, action] += payoffs[rows[played], action]
+            earnings[player, played, len(rows)] += 1
+        if _learn_from(seats, terms, actions[now], rewards[now]):
+            return now + 1
+    return len(actions)
+
+
 def play_copies(
     seats: Ints,
     payoffs: Floats,
     terms: Floats,
+    successors: Ints,
+    rows: Ints,
     noises: Ints,
     statuses: Ints,
     actions: Ints,
@@ -96,20 +144,25 @@ def play_copies(
 ) -> bool:
     """One round in each copy that is PLAYING. `actions` has the open seats' on entry, and all that
     were executed on return. Tells whether any status changed."""
-    has_learners = needs_python = False
+    size, needs_python = 0, False
     for player in range(seats.shape[1]):
-        has_learners |= seats[0, player, RULE] != 0
+        size += seats[0, player, BYTES]
+    has_learners, look_ahead = size > 0, 1 + _BYTES_AHEAD // max(size, 1)
     for copy in range(len(statuses)):
         if statuses[copy] == IDLE:
             continue
-        if has_learners and copy + _LOOK_AHEAD < len(statuses):
-            _fetch(seats[copy + _LOOK_AHEAD])
+        if has_learners and copy + look_ahead < len(statuses):
+            _fetch(seats[copy + look_ahead])
         table = seats[copy if has_learners else 0]
-        joint = move(table, terms, noises[copy], actions[copy])
-        if joint < 0:
+        if not _choose(table, terms, noises[copy], actions[copy]):
             statuses[copy] = BROKEN
             return True
-        pay(payoffs[joint], terms, noises[copy], rewards[copy])
+        if len(successors):
+            _pay_counted(
+                payoffs, terms, successors, noises[copy], rows, actions[copy], rewards[copy]
+            )
+        else:
+            pay(payoffs[_joint(table, actions[copy])], terms, noises[copy], rewards[copy])
         if has_learners and _learn_from(table, terms, actions[copy], rewards[copy]):
             statuses[copy], needs_python = WAITING, True
     return needs_python
@@ -122,6 +175,8 @@ def learn(seats: Ints, actions: Ints, rewards: Floats) -> bool:
             _show(seats, watcher, rewards)
     wants_python = False
     for player in range(len(seats)):
+        if player + _SEATS_AHEAD < len(seats):
+            _fetch_state(seats[player + _SEATS_AHEAD])
         if seats[player, RULE]:
             wants_python |= observe(seats[player], actions, rewards[player])
     return wants_python
@@ -131,24 +186,46 @@ def _fetch(seats: Ints) -> None:
     """Thousands of learners do not fit in the processor's caches."""
     for player in range(len(seats)):
         if seats[player, RULE]:
-            for offset in range(0, _STATE_BYTES, _CACHE_LINE):
-                prefetch(seats[player, STATE] + offset)
-            for offset in range(0, _GENERATOR_BYTES, _CACHE_LINE):
-                prefetch(seats[player, SOURCE] + offset)
+            _fetch_state(seats[player])
+            _fetch_generator(seats[player])
+
+
+def _fetch_state(seat: Ints) -> None:
+    for offset in range(0, min(seat[BYTES], _MOST_BYTES_FETCHED), _CACHE_LINE):
+        prefetch(seat[STATE] + offset)
+
+
+def _fetch_generator(seat: Ints) -> None:
+    for offset in range(0, _GENERATOR_BYTES, _CACHE_LINE):
+        prefetch(seat[SOURCE] + offset)
 
 
 def move(seats: Ints, terms: Floats, noise: int, actions: Ints) -> int:
-    joint = 0
+    """The number of the joint action that is executed, or -1 for a bad strategy."""
+    return _joint(seats, actions) if _choose(seats, terms, noise, actions) else -1
+
+
+def _choose(seats: Ints, terms: Floats, noise: int, actions: Ints) -> bool:
+    """False if a strategy is no distribution. That seat's action is then -1."""
     for player in range(len(seats)):
+        if player + _SEATS_AHEAD < len(seats):
+            _fetch_generator(seats[player + _SEATS_AHEAD])
+            prefetch(seats[player + _SEATS_AHEAD, STRATEGY])
         action = act(seats[player]) if seats[player, RULE] else actions[player]
         if action < 0:
             actions[player] = -1
-            return -1
+            return False
         size, tremble = seats[player, N_ACTIONS], terms[TREMBLE, player]
         actions[player] = (
             trembled(action, size, tremble, next_uniform(noise)) if tremble else action
         )
-        joint = joint * size + actions[player]
+    return True
+
+
+def _joint(seats: Ints, actions: Ints) -> int:
+    joint = 0
+    for player in range(len(seats)):
+        joint = joint * seats[player, N_ACTIONS] + actions[player]
     return joint
 
 
@@ -161,7 +238,31 @@ def pay(payoffs: Floats, terms: Floats, noise: int, rewards: Floats) -> None:
         for player in range(n_players):
             drawn = toss if toss else normal(next_uniform(noise), next_uniform(noise))
             rewards[player] += payoffs[n_players + player] * drawn
-    for player in range(n_players):
+    _add_noise(terms, noise, rewards)
+
+
+def _pay_counted(
+    payoffs: Floats,
+    terms: Floats,
+    successors: Ints,
+    noise: int,
+    rows: Ints,
+    actions: Ints,
+    rewards: Floats,
+) -> None:
+    """It leaves in `rows` the others' row, as seen from each action that was played."""
+    for action in range(len(rows)):
+        rows[action] = -1
+    for player in range(len(actions)):
+        played = actions[player]
+        if rows[played] < 0:
+            rows[played] = spread_row(successors, actions, player)
+        rewards[player] = payoffs[rows[played], played]
+    _add_noise(terms, noise, rewards)
+
+
+def _add_noise(terms: Floats, noise: int, rewards: Floats) -> None:
+    for player in range(len(rewards)):
         if terms[DEVIATION, player]:
             rewards[player] += terms[DEVIATION, player] * normal(
                 next_uniform(noise), next_uniform(noise)

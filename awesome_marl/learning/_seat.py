@@ -38,7 +38,8 @@ class Seat:
                 len(state.strategy),
                 source_of(rng),
                 *(0 if array is None else address_of(array) for array in shown),
-                state.sizes.max(),
+                state.sizes.max() if sees else 0,
+                state._words.nbytes,
             ],
             dtype=np.int64,
         )

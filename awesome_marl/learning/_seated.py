@@ -10,6 +10,7 @@ from awesome_marl._checks import checked_seed, distribution, one_of, whole_numbe
 from awesome_marl._errors import InputError, UnsupportedGameError
 from awesome_marl._old_pickles import PICKLE_VERSION, upgraded
 from awesome_marl._types import Floats
+from awesome_marl.games._count_game import CountGame
 from awesome_marl.games._load import GameLike, load_game
 from awesome_marl.games._observations import layout_of
 from awesome_marl.games._payoffs import describe_size
@@ -21,6 +22,7 @@ _READ = ("game", "player", "n_actions", "also_observes", "observation_memory")
 class SeatedPolicy:
     about: ClassVar[About] = About()
     _lacks_a_seed = False
+    _about_is_of_its_rule: ClassVar[bool] = True
 
     def __init__(self, game: GameLike, player: int, seed: int | None = None) -> None:
         self.game = load_game(game)
@@ -30,6 +32,12 @@ class SeatedPolicy:
         self._seed, self._lacks_a_seed = checked_seed(seed), seed is None
         games = one_of("kind of game", self.about.games, GAME_KINDS)
         self.require(GAME_KINDS[games](self.game.action_counts), games)
+        takes_counts = self.about.counts or self.about.sees == "own reward"
+        if isinstance(self.game, CountGame) and not (takes_counts and self._about_is_of_its_rule):
+            raise UnsupportedGameError(
+                f"{type(self).__name__} does not declare that it plays count games, so it needs a "
+                "table of payoffs. A small count game has as_table()"
+            )
 
     def reset(self, seed: int | None = None) -> None:
         """Forget everything. Without a new seed, the same random draws come again."""

@@ -5,19 +5,21 @@ So the layout, on which compiled code depends, is the same for games of every si
 """
 
 import ctypes
+import functools
 import numbers
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from awesome_marl._errors import InputError, brief, suggest
-from awesome_marl._types import Ints
+from awesome_marl._types import Ints, Shared
 
 INTEGER, FLOAT, BOOLEAN, ARRAY, GENERATOR, GROUP = "int float bool array generator group".split()  # noqa: SIM905
 
-_NEARBY_WORDS, _SMALL_ARRAY_WORDS = 64, 12
+_LARGEST_NEARBY = 512
+"""Arrays of up to so many words follow a state's own, so that a learner is fetched in one go."""
 
 
 class Field(NamedTuple):
@@ -46,13 +48,25 @@ class State:
     _words: Ints
 
     def __init__(self, fields: Mapping[str, object], read_only: tuple[str, ...] = ()) -> None:
+        arrays: list[tuple[State, Field, NDArray[Any]]] = []
         layout, size = _layout_of(fields, read_only)
         State._made += 1
-        block = np.zeros(size + _NEARBY_WORDS, dtype=np.int64)
-        self._fill(fields, layout, block, [block[size:]])
+        block = np.zeros(size + _nearby_words(fields), dtype=np.int64)
+        self._fill(fields, layout, block, arrays)
+        start, origin = size, address_of(block)
+        for group, field, array in sorted(arrays, key=lambda entry: entry[2].nbytes):
+            if words := _words_if_nearby(array):
+                held = block[start : start + words].view(array.dtype)[: array.size]
+                held[:], address, start = array.ravel(), origin + 8 * start, start + words
+            else:
+                address = address_of(held := _apart(array))
+            # It is a view, which cannot be resized, and so never moves.
+            vars(group)[field.name] = held = held.reshape(array.shape)
+            held.flags.writeable &= field.writable
+            group._words[field.word : field.word + 1 + array.ndim] = address, *array.shape
 
     def _fill(
-        self, fields: Mapping[str, Any], layout: Layout, words: Ints, room: list[Ints]
+        self, fields: Mapping[str, Any], layout: Layout, words: Ints, arrays: list[Any]
     ) -> None:
         held = vars(self)
         held.update(_layout=layout, _words=words, _floats=words.view(np.float64))
@@ -60,15 +74,13 @@ class State:
         for field in layout:
             value = fields[field.name]
             if field.kind == ARRAY:
-                owner = _placed(np.asarray(value, dtype=field.dtype), room)
-                owner.flags.writeable = field.writable
-                held[field.name] = owner[...]  # A view cannot be resized, and so never moves.
-                words[field.word : field.word + 1 + owner.ndim] = address_of(owner), *owner.shape
+                array = value if type(value) is Shared else np.asarray(value, dtype=field.dtype)
+                arrays.append((self, field, array))
             elif field.kind == GENERATOR:
                 held[field.name], words[field.word] = value, source_of(value)
             elif field.kind == GROUP:
                 group = State.__new__(State)
-                group._fill(_members(value), field.members, words[field.word :], room)
+                group._fill(_members(value), field.members, words[field.word :], arrays)
                 held[field.name] = value if isinstance(value, tuple) else group
             else:
                 self._store(field, value)
@@ -150,14 +162,58 @@ def source_of(generator: np.random.Generator) -> int:
     return _capsule_pointer(generator.bit_generator.capsule, b"BitGenerator")
 
 
-def _placed(array: NDArray[Any], room: list[Ints]) -> NDArray[Any]:
-    """A copy. Small arrays follow the words, so that a vector env fetches a learner in one go."""
+def rewinder(state: State, fields: Mapping[str, Any]) -> list[tuple[NDArray[Any], NDArray[Any]]]:
+    """Pairs of a target and a source, whose copying brings back a state just made from `fields`."""
+    return [(state._words, state._words.copy()), *_arrays_apart(state, fields)]
+
+
+def bytes_of(state: State) -> int:
+    """The memory that it does not share."""
+    return state._words.nbytes + sum(
+        own.nbytes for own, _ in _arrays_apart(state, fields_of(state))
+    )
+
+
+def _arrays_apart(
+    state: State, fields: Mapping[str, Any]
+) -> Iterator[tuple[NDArray[Any], NDArray[Any]]]:
+    for name, value in fields.items():
+        held = getattr(state, name)
+        if isinstance(held, State):
+            yield from _arrays_apart(held, value)
+        elif type(held) is np.ndarray and held.flags.writeable and not _words_if_nearby(held):
+            yield held, np.asarray(value)
+
+
+def _words_if_nearby(array: NDArray[Any]) -> int:
     words = -(-array.nbytes // 8)
-    if not 0 < words <= min(_SMALL_ARRAY_WORDS, len(room[0])):
-        return np.array(array, order="C")
-    copy = room[0][:words].view(array.dtype)[: array.size].reshape(array.shape)
-    copy[...], room[0] = array, room[0][words:]
-    return copy
+    return words if words <= _LARGEST_NEARBY and type(array) is not Shared else 0
+
+
+def _nearby_words(fields: Mapping[str, Any]) -> int:
+    words = 0
+    for value in fields.values():
+        if isinstance(value, dict) or hasattr(value, "_fields"):
+            words += _nearby_words(_members(value))
+        elif isinstance(value, np.ndarray | list | tuple):
+            words += _words_if_nearby(value if type(value) is Shared else np.asarray(value))
+    return words
+
+
+def is_blank(array: NDArray[Any]) -> bool:
+    return not (array.any() or np.signbit(array).any())
+
+
+def _apart(array: NDArray[Any]) -> NDArray[Any]:
+    if type(array) is Shared:
+        return np.require(array, requirements="C")
+    # The system gives memory to a page of zeros only once it is written to.
+    return np.zeros(array.shape, array.dtype) if is_blank(array) else np.array(array, order="C")
+
+
+@functools.cache
+def _name_of(dtype: np.dtype[Any]) -> str:
+    return dtype.name
 
 
 def _members(group: Any) -> Mapping[str, Any]:
@@ -172,7 +228,7 @@ def _layout_of(fields: Mapping[str, Any], read_only: tuple[str, ...]) -> tuple[L
         field, size = Field(name, _kind_of(name, value), word, name not in read_only), 1
         if field.kind == ARRAY:
             array = np.asarray(value)
-            field = field._replace(dtype=array.dtype.name, ndim=array.ndim)
+            field = field._replace(dtype=_name_of(array.dtype), ndim=array.ndim)
             size += array.ndim
         elif field.kind == GROUP:
             members, size = _layout_of(_members(value), getattr(value, "_fields", ()))

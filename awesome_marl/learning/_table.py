@@ -1,75 +1,114 @@
 """Learners seated at a game, and the two ways to advance them without an env."""
 
+import functools
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from awesome_marl._checks import whole_number
 from awesome_marl._types import Floats, Ints
+from awesome_marl.games._count_game import CountGame
 from awesome_marl.games._noise import Noise
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning import _loop
 from awesome_marl.learning._choice import SLACK
 from awesome_marl.learning._learner import Learner
 from awesome_marl.learning._seat import RAISED_BY_A_RULE
-from awesome_marl.learning._state import source_of
+from awesome_marl.learning._state import State, source_of
 from awesome_marl.learning.compiler._binding import machine_code
 
 _RARE = 1e-8
+_LONGEST_STRETCH, _WORK_A_STRETCH, _MOVES_A_STRETCH = 2**14, 5e7, 2**18
+"""Short enough for Ctrl-C to be prompt, even where a rule reads the whole payoff table."""
 
 
 class Table:
-    """Both ways add the joint actions that they play to `counts`, in C order."""
+    """Both ways add the rounds that they play to `tally`.
+
+    It is a count for each joint action, in C order. For a count game it is `play_counted`'s
+    earnings, and no rounds are skipped.
+    """
 
     def __init__(
         self,
         game: StageGame,
         learners: Sequence[Learner],
-        counts: Ints,
+        tally: NDArray[Any],
         noise: Noise,
-        noise_rng: np.random.Generator,
+        noise_rng: np.random.Generator | None,
     ) -> None:
-        self._game, self._learners, self._counts = game, learners, counts
+        self._game, self._learners, self._counts = game, learners, tally
         self._seats = [learner._seat for learner in learners]
+        self._states_made = State._made
         self._rows = np.array([seat.row for seat in self._seats])
         self._payoffs, self._terms = _loop.game_arrays(game, noise)
-        for player, learner in enumerate(learners):
-            self._terms[[_loop.LOW, _loop.SCALE], player] = learner.payoff_units()
+        self._terms[[_loop.LOW, _loop.SCALE]] = np.transpose([it.payoff_units() for it in learners])
         self._tremble, self._noise_rng = noise.tremble, noise_rng
-        self._actions = np.zeros(game.n_players, dtype=np.int64)
         self._is_interpreted = any(seat.is_interpreted for seat in self._seats)
-        # Short enough for Ctrl-C to be prompt, even where a rule reads the whole payoff table.
-        self._joints = np.empty(int(np.clip(5e7 // game.payoffs.size, 1, 2**14)), dtype=np.int64)
-        self._rewards = np.empty((len(self._joints), game.n_players))
+        self._is_counted, n_players = isinstance(game, CountGame), game.n_players
+        self._may_hold = not self._is_counted and all(
+            getattr(learner.holds_for, "__func__", None) is not Learner.holds_for
+            for learner in learners
+        )
+        source, most = source_of(noise_rng) if noise_rng else 0, _WORK_A_STRETCH // game._size
+        rounds = int(max(min(most, _LONGEST_STRETCH, _MOVES_A_STRETCH // n_players), 1))
+        self._rewards = np.empty((rounds, n_players))
+        loop: Any
+        self._moves: Ints
+        self._actions: Ints
+        if self._is_counted:
+            loop = machine_code(
+                _loop.play_counted, _loop.PLAY_COUNTED, interpreted=self._is_interpreted
+            )
+            self._moves = self._actions = np.zeros((rounds, n_players), dtype=np.int64)
+            arguments = np.array(game._successors), source, np.zeros(tally.shape[1], np.int64)
+        else:
+            loop = machine_code(_loop.play, _loop.PLAY, interpreted=self._is_interpreted)
+            self._moves, self._actions = np.empty(rounds, np.int64), np.zeros(n_players, np.int64)
+            arguments = source, self._actions  # type: ignore[assignment]
+        self._play = functools.partial(loop, self._rows, self._payoffs, self._terms, *arguments)
 
     def is_current(self) -> bool:
         """False once a learner has been reset, and so left the state that this table plays."""
-        pairs = zip(self._learners, self._seats, strict=True)
-        return all(learner._me is seat.state for learner, seat in pairs)
+        if self._states_made != State._made:
+            pairs = zip(self._learners, self._seats, strict=True)
+            if not all(learner._me is seat.state for learner, seat in pairs):
+                return False
+            self._states_made = State._made
+        return True
 
-    def play(self, most: int) -> tuple[Ints, Floats]:
-        """Play at most `most` rounds, exactly as the env would. Returns views of their joint
-        actions and rewards."""
-        play = machine_code(_loop.play, _loop.PLAY, interpreted=self._is_interpreted)
-        joints = self._joints[:most]
+    def play(self, most: int) -> int:
+        """Play at most `most` rounds, exactly as the env would, and return how many."""
         try:
-            game = self._payoffs, self._terms, source_of(self._noise_rng)
-            played = play(self._rows, *game, self._actions, joints, self._rewards, self._counts)
+            played = self._play(self._moves[:most], self._rewards, self._counts)
         except Exception as error:
             if not self._is_interpreted:
                 error.add_note(RAISED_BY_A_RULE)
             raise
         if played < 0:
-            raise self._seats[self._actions.argmin()].bad_strategy()
+            raise self._seats[self._actions.argmin() % len(self._seats)].bad_strategy()
         self._attend()
-        return self.latest(played)
+        return played
 
-    def latest(self, rounds: int) -> tuple[Ints, Floats]:
-        """The first so many rounds of the latest call of `play`, even if that failed."""
-        return self._joints[:rounds], self._rewards[:rounds]
+    def moves(self, start: int, stop: int) -> NDArray[Any]:
+        """These rounds of the latest call of `play`, even if that failed. See `actions_of`."""
+        return self._moves[start:stop]
+
+    def actions_of(self, moves: ArrayLike) -> Ints:
+        """By round and player."""
+        if self._is_counted:
+            return np.array(moves)
+        return np.column_stack(np.unravel_index(np.asarray(moves), self._game.action_counts))
+
+    def rewards(self, rounds: int) -> Floats:
+        return self._rewards[:rounds]
 
     def holds_for(self) -> int:
+        if not self._may_hold:
+            return 0
         strategies = [self._executed(seat.state.strategy) for seat in self._seats]
         held = min(learner.holds_for(strategies) for learner in self._learners)
         return held if type(held) is int and held >= 0 else whole_number("holds_for()", held)
@@ -104,7 +143,7 @@ class Table:
 
     def _attend(self) -> None:
         for learner, seat in zip(self._learners, self._seats, strict=True):
-            if seat.state.wants_python:
+            if seat.state._words[_loop.WANTS_PYTHON]:
                 learner._attend()
 
 

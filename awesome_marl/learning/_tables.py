@@ -19,6 +19,7 @@ from awesome_marl.learning.compiler._binding import is_interpreting, machine_cod
 class Tables:
     def __init__(self, game: StageGame, noise: Noise, copies: int) -> None:
         self._payoffs, self._terms = _loop.game_arrays(game, noise)
+        self._counting = np.array(game._successors), np.zeros(game.action_counts[0], dtype=np.int64)
         self._play = machine_code(
             _loop.play_copies, _loop.PLAY_COPIES, interpreted=is_interpreting()
         )
@@ -64,7 +65,7 @@ class Tables:
 
     def play(self, statuses: Ints, actions: Ints, rewards: Floats) -> None:
         """As `_loop.play_copies`. The open seats' actions must be legal."""
-        game = self._payoffs, self._terms
+        game = self._payoffs, self._terms, *self._counting
         if not self._play(self._rows, *game, self._noises, statuses, actions, rewards):
             return
         for copy in np.flatnonzero(statuses > _loop.PLAYING).tolist():

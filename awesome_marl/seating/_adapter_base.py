@@ -3,6 +3,7 @@
 import numpy as np
 
 from awesome_marl._types import Ints, Observation
+from awesome_marl.learning._about import About
 from awesome_marl.learning._seated import SeatedPolicy
 from awesome_marl.seating._viewpoint import Home, viewpoint
 
@@ -10,6 +11,7 @@ UNKNOWN_HOME = Home()
 
 
 class Adapter(SeatedPolicy):
+    about = About(counts=True)
     _order: Ints | slice = slice(None)
 
     def _sit(self, name: str, home: Home | None) -> None:

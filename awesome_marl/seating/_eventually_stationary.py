@@ -30,7 +30,7 @@ class EventuallyStationary(SeatedPolicy):
     Without a `strategy`, it keeps the one that `policy` ended on.
     """
 
-    about = About("eventually_stationary", knows="as its policy", sees="as its policy")
+    about = About("eventually_stationary", knows="as its policy", sees="as its policy", counts=True)
 
     def __init__(
         self,

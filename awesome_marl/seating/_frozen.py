@@ -45,9 +45,12 @@ def freeze(policy: Policy, *, explore: bool = True, seed: int | None = 0) -> Pol
 class Frozen(Learner):
     """Looks its strategy up by the last few rounds."""
 
+    about = kit.About(counts=True)
+
     def __init__(self, game: GameLike, player: int, seed: int | None, strategies: Floats) -> None:
         super().__init__(game, player, seed)
         radix, self.observation_memory = math.prod(self.game.action_counts) + 1, strategies.ndim - 1
+        radix = radix if self.observation_memory else 1
         if strategies.shape != (*[radix] * self.observation_memory, self.n_actions):
             raise InputError(f"frozen_strategies returned the wrong shape, {strategies.shape}")
         table = strategies.reshape(-1, self.n_actions)
@@ -55,7 +58,8 @@ class Frozen(Learner):
 
     @staticmethod
     def rule(me: State, actions: Ints, reward: float) -> None:
-        me.state = state_after(me, actions, len(me.table))
+        if len(me.table) > 1:
+            me.state = state_after(me, actions, len(me.table))
         me.strategy = me.table[me.state]
 
     def before_acting(self, observation: Observation) -> None:

@@ -11,7 +11,7 @@ from awesome_marl.learning._seated import SeatedPolicy
 class Human(SeatedPolicy):
     """Asks for each action. At the end of the input, or on "quit", it raises `EOFError`."""
 
-    about = About("human", knows="the game", sees="joint actions, own reward")
+    about = About("human", knows="the game", sees="joint actions, own reward", counts=True)
 
     def __init__(self, game: GameLike, player: int, seed: int | None = None) -> None:
         super().__init__(game, player, seed)

@@ -14,6 +14,7 @@ from awesome_marl._errors import InputError, UnsupportedGameError, brief
 from awesome_marl._specs import call_with_options, parse_spec
 from awesome_marl.games._load import GameLike, load_game
 from awesome_marl.games._stage_game import StageGame
+from awesome_marl.learning._learner import Learner
 from awesome_marl.learning._protocol import Policy, PolicyLike
 from awesome_marl.learning._seated import SeatedPolicy, reseed
 from awesome_marl.seating._axelrod import Axelrod, is_axelrod
@@ -134,6 +135,12 @@ def is_built_in(policy: object) -> bool:
     return (policy if isinstance(policy, type) else type(policy)) in POLICIES.values() and (
         not hasattr(policy, "_source")  # A hand-over may follow any policy.
     )
+
+
+def can_be_rewound(source: object, policy: Any, seed: int) -> bool:
+    """Whether `policy._rewind` gives what `source` would make anew. It was made with this seed."""
+    is_named = isinstance(source, str | type) and is_built_in(source)
+    return is_named and isinstance(policy, Learner) and policy._seed == seed  # Not one in its name.
 
 
 def is_policy_object(candidate: object) -> bool:

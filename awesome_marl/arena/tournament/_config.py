@@ -125,7 +125,7 @@ def _game_entry(game: StageGame, folder: Path) -> dict[str, Any]:
     with contextlib.suppress(InputError):
         if is_game_name(game.name) and load_game(game.name) == game:
             return {"game": game.name, "digest": game._digest[:16]}
-    if game.payoffs.size <= _MOST_INLINE_PAYOFFS and game.noise is None:
+    if type(game) is StageGame and game._size <= _MOST_INLINE_PAYOFFS and game.noise is None:
         return game._labels | {"payoffs": game.payoffs.tolist()}
     save_game(game, folder / (name := _input_name(folder, f"{game._digest[:16]}.json")))
     return {"game": name}

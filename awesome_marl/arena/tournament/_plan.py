@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from awesome_marl._errors import InputError
+from awesome_marl.games._count_game import CountGame
 from awesome_marl.games._noise import Noise
 from awesome_marl.games._stage_game import StageGame
 
@@ -65,7 +66,8 @@ class Field(NamedTuple):
     def has_scorecard(self) -> bool:
         return self.is_common and not self.opponents
 
-    def lineups(self, n_players: int) -> list[Lineup]:
+    def lineups(self, n_players: int, places: int) -> list[Lineup]:
+        """A lone policy takes each of the first `places` seats."""
         if self.self_play:
             return [(label,) * n_players for label in self.policies]
         if self.listed:
@@ -82,20 +84,20 @@ class Field(NamedTuple):
             rests.append((None,) * (n_players - 1))
         seatings = (
             (*rest[:place], lone, *rest[place:])
-            for lone, rest, place in itertools.product(self.policies, rests, range(n_players))
+            for lone, rest, place in itertools.product(self.policies, rests, range(places))
         )
         return list(dict.fromkeys(seatings))
 
     def matches(self, games: Mapping[str, StageGame], seeds: int) -> Iterator[Match]:
         """Seed by seed, so that an interrupted run has whole seeds."""
-        lineups = {n: self.lineups(n) for n in {game.n_players for game in games.values()}}
+        lineups = {kind: self.lineups(*kind) for kind in set(map(seating_of, games.values()))}
         for seed in range(seeds):
             for name, game in games.items():
-                yield from (Match(name, lineup, seed) for lineup in lineups[game.n_players])
+                yield from (Match(name, lineup, seed) for lineup in lineups[seating_of(game)])
 
     def count_matches(self, games: Mapping[str, StageGame], seeds: int) -> int:
-        player_counts = Counter(game.n_players for game in games.values())
-        return seeds * sum(count * len(self.lineups(n)) for n, count in player_counts.items())
+        kinds = Counter(map(seating_of, games.values()))
+        return seeds * sum(count * len(self.lineups(*kind)) for kind, count in kinds.items())
 
     def scored_seats(self, lineup: Lineup) -> Iterator[tuple[int, str, str | None]]:
         """The seats that count towards a record, each with its policy, once for each opponent."""
@@ -112,6 +114,11 @@ class Field(NamedTuple):
                 yield from ((seat, label, other) for other in others)
             elif len(set(others)) == 1:
                 yield seat, label, others[0]
+
+
+def seating_of(game: StageGame) -> tuple[int, int]:
+    """Its players, and how many seats differ. In a count game, all are alike."""
+    return game.n_players, 1 if isinstance(game, CountGame) else game.n_players
 
 
 def derived_seed(*parts: object) -> int:

@@ -15,7 +15,7 @@ from awesome_marl._errors import InputError
 from awesome_marl.arena._curves import checkpoint_rounds
 from awesome_marl.arena.tournament._entries import Entrant
 from awesome_marl.arena.tournament._fingerprint import package_digest
-from awesome_marl.arena.tournament._plan import Field, Lineup, Match, Terms
+from awesome_marl.arena.tournament._plan import Field, Lineup, Match, Terms, seating_of
 from awesome_marl.arena.tournament._provenance import provenance
 from awesome_marl.arena.tournament._worker import CHECKPOINTS, PLAYED, SKIPPED, Outcome
 from awesome_marl.games._formats._json import read_json, write_json
@@ -172,7 +172,8 @@ class Store:
         if self.field == field:
             return
         sizes = {game.n_players for game in games.values()}
-        planned = {lineup for size in sizes for lineup in field.lineups(size)}
+        kinds = set(map(seating_of, games.values()))
+        planned = {lineup for kind in kinds for lineup in field.lineups(*kind)}
         listed = {*field.policies, *field.opponents, None}
         for (text,) in self._sql.execute("SELECT DISTINCT lineup FROM matches").fetchall():
             lineup = tuple(json.loads(text))

@@ -10,6 +10,7 @@ from awesome_marl._types import Floats
 from awesome_marl.arena.tournament._store import Store
 from awesome_marl.arena.tournament._worker import PATH_SHAPES, Outcome
 from awesome_marl.equilibria._nash import pure_equilibria
+from awesome_marl.games._stage_game import StageGame
 
 _MOST_PATH_GAMES = 4
 _MOST_REASONS = 3
@@ -86,7 +87,11 @@ class Summary:
     def _path_games(self) -> list[str]:
         """Small games whose paths are worth seeing: those with no pure equilibrium, if there are
         any, and the classics before members of a family."""
-        small = [name for name, game in self.games.items() if game.action_counts in PATH_SHAPES]
+        small = [
+            name
+            for name, game in self.games.items()
+            if game.action_counts in PATH_SHAPES and type(game) is StageGame
+        ]
         mixed = [name for name in small if not len(pure_equilibria(self.games[name]))]
         chosen = sorted(mixed or small[:1], key=lambda name: "(" in name)[:_MOST_PATH_GAMES]
         return sorted(chosen, key=lambda name: -self.games[name].action_counts[0])

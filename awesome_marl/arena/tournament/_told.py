@@ -10,6 +10,7 @@ from awesome_marl._errors import UnsupportedGameError
 from awesome_marl.arena.tournament._backends import Backend, run_all
 from awesome_marl.arena.tournament._entries import Entrant
 from awesome_marl.arena.tournament._worker import running
+from awesome_marl.games._count_game import CountGame
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.games._unknown import PayoffsUnknownError, UnknownGame
 from awesome_marl.learning._seated import SeatedPolicy
@@ -24,9 +25,9 @@ def told_payoffs(
 ) -> dict[str, str]:
     """Each is made for a game that has no payoffs, to see whether it asks for them. Workers do
     that for users' policies, whose constructors must not run in the driver."""
-    by_shape = {game.action_counts: game for game in games.values()}
+    by_shape = {_shape_of_blank(game): game for game in games.values()}
     blanks = [
-        UnknownGame(shape, np.column_stack([game._lows, game._lows + game._scales]))
+        UnknownGame(shape, np.column_stack([game._lows, game._lows + game._scales])[: len(shape)])
         for shape, game in by_shape.items()
     ]
     told = {label: _is_told(it, blanks) for label, it in entrants.items() if it.is_built_in}
@@ -35,6 +36,10 @@ def told_payoffs(
     for label, answer in zip(others, run_all(tasks, backend), strict=True):
         told[label] = UNKNOWN if answer.cancelled() or answer.exception() else answer.result()
     return told
+
+
+def _shape_of_blank(game: StageGame) -> tuple[int, ...]:
+    return game.action_counts[:2] if isinstance(game, CountGame) else game.action_counts
 
 
 def _is_told(entrant: Entrant, blanks: Sequence[UnknownGame]) -> str:

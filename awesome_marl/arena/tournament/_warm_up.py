@@ -24,8 +24,12 @@ def warm_up(
     Whatever goes wrong here is left for the matches to meet and report.
     """
     by_shape = {game.action_counts: game for game in games.values()}
-    samples = sorted(by_shape.values(), key=lambda game: game.payoffs.size)[:8]
-    learners = {label: entrant for label, entrant in entrants.items() if entrant.may_compile}
+    samples = sorted(by_shape.values(), key=lambda game: game._size)[:8]
+    # The settings of one built-in learner share their machine code.
+    kinds = {
+        str(it.source).partition("(")[0] if it.is_built_in else k: k for k, it in entrants.items()
+    }
+    learners = {label: entrants[label] for label in kinds.values() if entrants[label].may_compile}
     tasks = [functools.partial(_is_cold, entrant, samples) for entrant in learners.values()]
     answers = zip(learners, run_all(tasks, backend), strict=True)
     cold = [

@@ -18,15 +18,17 @@ from awesome_marl.arena.tournament._entries import Entrant
 from awesome_marl.arena.tournament._measures import measured
 from awesome_marl.arena.tournament._plan import Match, Terms
 from awesome_marl.games._stage_game import StageGame
+from awesome_marl.learning._state import bytes_of
 from awesome_marl.policies.scripted._stationary import Stationary
 from awesome_marl.seating._global_seeds import seeded_globals
 from awesome_marl.seating._plugins import Plugin
-from awesome_marl.seating._registry import make_policy
+from awesome_marl.seating._registry import can_be_rewound, make_policy
 from awesome_marl.seating._viewpoint import UnknownSeatWarning
 
 CHECKPOINTS = 48
 PLAYED, SKIPPED, FAILED = "ok", "skipped", "failed"
 PATH_SHAPES = ((2, 2), (3, 3))
+_MOST_SPARES, _MOST_SPARE_BYTES, _LARGEST_SPARED_GAME = 2000, 20_000_000, 1000
 
 
 class Batch(NamedTuple):
@@ -47,6 +49,35 @@ class Outcome(NamedTuple):
     Self-play in a game with one of PATH_SHAPES adds both strategies."""
     traceback: str = ""
     """Of a failure. It is not stored."""
+
+
+class _Spares:
+    """Built-in learners that this worker has made. Rewinding one is far quicker than making it."""
+
+    def __init__(self) -> None:
+        self._learners: dict[Any, Any] = {}
+        self._bytes = 0
+
+    def take(self, entrant: Entrant, game: StageGame, seat: int, seed: int) -> Any:
+        if policy := self._learners.get(
+            key := (entrant.source, game, seat) if entrant.is_built_in else None
+        ):
+            policy._rewind(seed)
+            return policy
+        policy = make_policy(entrant.unpacked(), game, seat, seed)
+        if (
+            key
+            and can_be_rewound(entrant.source, policy, seed)
+            and game._size <= _LARGEST_SPARED_GAME
+        ):
+            self._bytes += bytes_of(policy.me)
+            if self._bytes > _MOST_SPARE_BYTES or len(self._learners) >= _MOST_SPARES:
+                self._learners, self._bytes = {}, 0
+            self._learners[key] = policy
+        return policy
+
+
+_spares = _Spares()
 
 
 def run_batch(batch: Batch) -> list[Outcome]:
@@ -103,7 +134,7 @@ def _stops(terms: Terms, seed: int) -> Sequence[int]:
 def _seat(batch: Batch, match: Match, seat: int, seed: int) -> Any:
     game, label = batch.game, match.lineup[seat]
     if label is not None:
-        return make_policy(batch.entrants[label].unpacked(), game, seat, seed)
+        return _spares.take(batch.entrants[label], game, seat, seed)
     # Every entrant meets the same stationary players. Half of their weight is on one action, so
     # that playing an equilibrium is seldom enough.
     seed = batch.terms.seed_for(game._digest, seat, match.seed)
