@@ -48,6 +48,7 @@ class Awesome(EpochLearner):
         knows="the game",
         sees="joint actions",
         guarantees="best response; Nash in self-play",
+        counts=True,
     )
 
     def __init__(
@@ -111,7 +112,7 @@ class Awesome(EpochLearner):
                         self._all_stationary = False                                    # 21
                         strayed.append(p)
             self._just_rejected = False                                                 # 22
-            values = self._values_against(current)
+            values = self.action_values(current)
             a = kit.first_best(values, self.me.tie)                                     # 23
             if values[a] > values @ phi + self._switching_margin():                     # 24
                 kit.play_purely(a, phi)                                                 # 25
@@ -143,11 +144,6 @@ class Awesome(EpochLearner):
     def _frequencies(self) -> list[Floats]:
         rows = zip(self.me.counts, self.game.action_counts, strict=True)
         return [counts[:size] / counts.sum() for counts, size in rows]
-
-    def _values_against(self, frequencies: list[Floats]) -> Floats:
-        """The paper's V for each action, in unit payoffs."""
-        others = kit.joint_distribution(frequencies).sum(axis=self.player)
-        return others.ravel() @ self.own_payoffs()
 
     def _switching_margin(self) -> float:
         """n |A| eps_s^(t+1) mu, where the payoff range mu is 1 in unit payoffs."""

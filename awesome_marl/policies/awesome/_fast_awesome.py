@@ -86,7 +86,7 @@ def _respond(me: State) -> None:
     for player in range(len(sizes)):
         if player != me.player:
             samples = min(samples, _form_belief(me, player))
-    kit.values_against(me.payoffs, beliefs, sizes, me.player, me.scratch, values)
+    kit.values_against_rows(me, me.payoffs, beliefs, me.scratch, values)
     margin = MARGIN * math.sqrt(math.log(samples + 1) / samples)
     if me.action < 0 or kit.largest(values) > values[me.action] + margin:
         me.action = kit.first_best(values, min(me.tie, margin / 2))
@@ -186,6 +186,7 @@ class FastAwesome(EpochLearner):
         knows="the game",
         sees="joint actions",
         guarantees="best response; Nash in self-play",
+        counts=True,
     )
 
     def __init__(
@@ -198,7 +199,7 @@ class FastAwesome(EpochLearner):
         alpha: float = 0.05,
     ) -> None:
         super().__init__(game, player, seed, equilibrium)
-        n_players, payoffs = self.game.n_players, self.own_payoffs()
+        n_players, payoffs = self.game.n_players, self.payoff_rows()
         blank = self.per_player(0)
         self.begin(
             alpha=kit.real_number("alpha", alpha, 0, 1, "()"),

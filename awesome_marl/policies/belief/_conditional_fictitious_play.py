@@ -31,6 +31,7 @@ class ConditionalFictitiousPlay(Learner):
         knows="own payoffs",
         sees="joint actions",
         guarantees="nearly correlated equilibria in self-play",
+        counts=True,
     )
 
     mixes_on_purpose = True
@@ -55,7 +56,7 @@ class ConditionalFictitiousPlay(Learner):
         categories = math.prod(self.game.action_counts) + 1 if form == "last_round" else size
         self.require(categories * size <= 10**7, "at most ten million mean payoffs")
         self.begin(
-            payoffs=self.own_payoffs(),
+            payoffs=self.payoff_rows(),
             means=np.zeros((categories, size)),
             visits=np.zeros(categories, dtype=np.int64),
             responses=np.full((categories, size), 1 / size),
@@ -72,7 +73,7 @@ class ConditionalFictitiousPlay(Learner):
     def rule(me: State, actions: Ints, reward: float) -> None:
         played, payoffs = (
             actions[me.player],
-            me.payoffs[kit.joint_index(actions, me.sizes, me.player)],
+            me.payoffs[kit.others_row(me, actions)],
         )
         category = me.category if me.form == _LAST_ROUND else played
         me.visits[category] += 1

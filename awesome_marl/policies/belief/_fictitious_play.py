@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from awesome_marl import kit
+from awesome_marl import CountGame, kit
 from awesome_marl.kit import (
     About,
     Floats,
@@ -21,7 +21,8 @@ from awesome_marl.kit import (
 
 
 def _respond(me: State) -> None:
-    kit.values_against(me.payoffs, me.counts, me.sizes, me.player, me.scratch, me.values)
+    if not len(me.spread_successors):
+        kit.values_against(me.payoffs, me.counts, me.sizes, me.player, me.scratch, me.values)
     kit.explore(
         me.values, me.is_boltzmann, kit.rate_at(me.exploration, me.rounds), me.strategy, me.tie
     )
@@ -40,6 +41,7 @@ class FictitiousPlay(Learner):
         knows="own payoffs",
         sees="joint actions",
         guarantees="best response",
+        counts=True,
     )
 
     def __init__(
@@ -55,7 +57,7 @@ class FictitiousPlay(Learner):
     ) -> None:
         super().__init__(game, player, seed)
         temperature = self.unit_temperature(temperature, temperature_units)
-        payoffs = self.own_payoffs()
+        payoffs = self.payoff_rows()
         # A vanishing count gives uniform beliefs, and the first real one rounds it away.
         prior = max(kit.real_number("prior", prior, 0, 1e15), 1e-30)
         counts = self.per_player(prior)
@@ -70,17 +72,24 @@ class FictitiousPlay(Learner):
                 row[:size] = kit.distribution("initial_beliefs", belief, size) * max(
                     prior * size, 1
                 )
+        values, is_counted = np.zeros(self.n_actions), isinstance(self.game, CountGame)
+        if is_counted:
+            values = self.action_values(counts / counts.sum(axis=1, keepdims=True))
         self.begin(
             payoffs=payoffs,
             counts=counts,
-            scratch=np.zeros(len(payoffs)),
-            values=np.zeros(self.n_actions),
+            scratch=np.zeros(0 if is_counted else len(payoffs)),
+            values=values,
             **kit.exploration_fields(None, temperature, default=0.0),
         )
 
     @staticmethod
     def rule(me: State, actions: Ints, reward: float) -> None:
         kit.tally(me.counts, actions)
+        if len(me.spread_successors):  # Separate beliefs would take far too long to combine.
+            latest, rounds = me.payoffs[kit.others_row(me, actions)], kit.total(me.counts[0])
+            for action in range(len(latest)):
+                me.values[action] += (latest[action] - me.values[action]) / rounds
         _respond(me)
 
     @property

@@ -23,6 +23,7 @@ class GIGA(FullInformation):
         knows="own payoffs",
         sees="joint actions",
         guarantees="no external regret",
+        counts=True,
     )
 
     def __init__(

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from awesome_marl import kit
+from awesome_marl import CountGame, kit
 from awesome_marl.kit import GameLike, Ints, Learner, State
 
 
@@ -27,22 +27,21 @@ class FullInformation(Learner):
             self._first = self.checked_strategy("initial_strategy", initial_strategy)
 
     def begin(self, **fields: object) -> None:
-        payoffs = self.own_payoffs()
+        payoffs = self.payoff_rows()
+        is_needed = bool(self.also_observes) or not isinstance(self.game, CountGame)
         super().begin(
             strategy=self._first,
             payoffs=payoffs,
             earnings=np.zeros(self.n_actions),
-            scratch=np.zeros(len(payoffs)),
+            scratch=np.zeros(len(payoffs) * is_needed),
             is_exact=bool(self.also_observes),
-            all_strategies=self.per_player(0.0),
+            all_strategies=self.per_player(0.0) if is_needed else np.zeros((0, 0)),
             **fields,
         )
 
 
 def note_earnings(me: State, actions: Ints) -> None:
     if me.is_exact:
-        kit.values_against(
-            me.payoffs, me.all_strategies, me.sizes, me.player, me.scratch, me.earnings
-        )
+        kit.values_against_rows(me, me.payoffs, me.all_strategies, me.scratch, me.earnings)
     else:
-        me.earnings = me.payoffs[kit.joint_index(actions, me.sizes, me.player)]
+        me.earnings = me.payoffs[kit.others_row(me, actions)]

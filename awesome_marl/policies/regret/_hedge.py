@@ -25,6 +25,7 @@ class Hedge(FullInformation):
         knows="own payoffs",
         sees="joint actions",
         guarantees="no external regret",
+        counts=True,
     )
 
     def __init__(

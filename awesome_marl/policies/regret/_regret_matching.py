@@ -25,6 +25,7 @@ class RegretMatching(Learner):
         knows="own payoffs",
         sees="joint actions",
         guarantees="correlated equilibria in self-play",
+        counts=True,
     )
 
     mixes_on_purpose = True
@@ -38,12 +39,12 @@ class RegretMatching(Learner):
         inertia = kit.real_number(
             "inertia", size if inertia is None else inertia, size - 1, ends="()"
         )
-        self.begin(payoffs=self.own_payoffs(), regrets=np.zeros((size, size)), inertia=inertia)
+        self.begin(payoffs=self.payoff_rows(), regrets=np.zeros((size, size)), inertia=inertia)
 
     @staticmethod
     def rule(me: State, actions: Ints, reward: float) -> None:
         played, strategy = actions[me.player], me.strategy
-        payoffs = me.payoffs[kit.joint_index(actions, me.sizes, me.player)]
+        payoffs = me.payoffs[kit.others_row(me, actions)]
         regrets = me.regrets[played]
         scale = 1 / (me.inertia * me.rounds)
         for action in range(len(strategy)):

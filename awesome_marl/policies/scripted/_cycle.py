@@ -17,7 +17,7 @@ from awesome_marl.kit import (
 class Cycle(Learner):
     """Plays `actions` in turn; by default, all of its actions."""
 
-    about = About("cycle")
+    about = About("cycle", counts=True)
 
     def __init__(
         self,

@@ -10,7 +10,7 @@ class GrimTrigger(Learner):
     By default those are its first and its last action.
     """
 
-    about = About("grim_trigger", source="Friedman, 1971", sees="joint actions")
+    about = About("grim_trigger", source="Friedman, 1971", sees="joint actions", counts=True)
 
     def __init__(
         self,

@@ -33,7 +33,7 @@ class Fixed(Learner):
 class Stationary(Fixed):
     """Plays `strategy`; without one, a strategy drawn uniformly from the simplex by its seed."""
 
-    about = About("stationary")
+    about = About("stationary", counts=True)
 
     def __init__(
         self,
@@ -55,7 +55,7 @@ class Stationary(Fixed):
 class Uniform(Fixed):
     """Plays every action equally often."""
 
-    about = About("uniform")
+    about = About("uniform", counts=True)
 
     def __init__(self, game: GameLike, player: int, seed: int | None = None) -> None:
         super().__init__(game, player, seed)
@@ -65,7 +65,7 @@ class Uniform(Fixed):
 class Nash(Fixed):
     """Plays its part of an equilibrium; `equilibrium` is as for `Awesome`."""
 
-    about = About("nash", knows="the game", guarantees="Nash in self-play")
+    about = About("nash", knows="the game", guarantees="Nash in self-play", counts=True)
 
     def __init__(
         self,
@@ -82,8 +82,8 @@ class Nash(Fixed):
 class Maximin(Fixed):
     """Plays the strategy with the best worst case, even if the others act together."""
 
-    about = About("maximin", knows="own payoffs", guarantees="its security level")
+    about = About("maximin", knows="own payoffs", guarantees="its security level", counts=True)
 
     def __init__(self, game: GameLike, player: int, seed: int | None = None) -> None:
         super().__init__(game, player, seed)
-        self.begin(strategy=kit.maximin(self.own_payoffs())[0])
+        self.begin(strategy=kit.maximin(self.payoff_rows())[0])

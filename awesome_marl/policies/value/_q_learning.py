@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from awesome_marl import InputError, kit
+from awesome_marl import CountGame, InputError, kit
 from awesome_marl.kit import (
     About,
     Decay,
@@ -86,7 +86,8 @@ class QLearning(Learner):
         super().__init__(game, player, seed)
         temperature = self.unit_temperature(temperature, temperature_units)
         self.observation_memory = kit.whole_number("memory", memory, 0, 30)
-        self._radix = math.prod(self.game.action_counts) + 1
+        is_unused = not memory and isinstance(self.game, CountGame)  # It may be vast there.
+        self._radix = 1 if is_unused else math.prod(self.game.action_counts) + 1
         shape = (self._radix**self.observation_memory, self.n_actions)
         self.require(
             math.prod(shape) <= _MAX_VALUES,
@@ -127,7 +128,7 @@ class QLearning(Learner):
         _choose(me)
 
     def after_reset(self) -> None:
-        if np.ptp(self.me.values[0]):
+        if len(set(self.me.values[0].tolist())) > 1:
             _choose(self.me)
 
     @property

@@ -62,7 +62,8 @@ def prescribed(accord: State, skeleton: State, player: int) -> int:
     return accord.calls[int(skeleton.age % accord.block == accord.block - 1), player]
 
 
-def advance(accord: State, skeleton: State, actions: Ints, sizes: Ints, rounds: int) -> None:
+def advance(me: State, actions: Ints) -> None:
+    accord, skeleton, sizes, rounds = me.accord, me.skeleton, me.sizes, me.rounds
     phase, most_misses = skeleton.phase, 0
     if phase in (ROLL_CALL, DEAL):
         for player in range(len(actions)):
@@ -76,7 +77,7 @@ def advance(accord: State, skeleton: State, actions: Ints, sizes: Ints, rounds: 
     elif phase == EQUILIBRIUM:
         if _skeleton.leaves_the_support(skeleton, actions):
             _skeleton.set_free(skeleton, FOR_EVER)
-        elif _is_rejected(accord, skeleton, actions, sizes):
+        elif _is_rejected(me, actions):
             _skeleton.set_free(skeleton, 2 * rounds)
     elif most_misses and accord.is_opening and has_deal:
         _skeleton.set_free(skeleton, max(2 * rounds, SECOND_CHANCE))
@@ -132,9 +133,10 @@ def _anyone_falls_short(accord: State, skeleton: State, joint: int) -> bool:
     return lowest < -(PATIENCE + 2 * len(accord.shares) + kit.TIE)
 
 
-def _is_rejected(accord: State, skeleton: State, actions: Ints, sizes: Ints) -> bool:
+def _is_rejected(me: State, actions: Ints) -> bool:
     """Safe AWESOME's tests, and one of the joint actions that follow each recent history."""
-    joint, chance = kit.joint_index(actions, sizes, -1), 1.0
+    accord, skeleton = me.accord, me.skeleton
+    joint, chance = kit.joint_index(actions, me.sizes, -1), 1.0
     for player in range(len(actions)):
         chance *= skeleton.equilibrium[player, actions[player]]
     counts = accord.counts[accord.context]  # The last entry is the total.
@@ -145,6 +147,4 @@ def _is_rejected(accord: State, skeleton: State, actions: Ints, sizes: Ints) -> 
     counts[-1] += 1
     accord.context = (accord.context * (len(counts) - 1) + joint) % len(accord.counts)
     risk = _skeleton.FREQUENCY_RISK
-    return _skeleton.fails_a_test(skeleton, actions, sizes, risk) or accord.evidence > -math.log(
-        risk
-    )
+    return _skeleton.fails_a_test(me, actions, risk) or accord.evidence > -math.log(risk)

@@ -124,7 +124,7 @@ class CooperativeAwesome(InformedLearner):
             _lead_learners(me, _free_play.account(me, me.joint, others)[0])
         joints = me.planner.joints
         model.state = (model.state * joints.size + joints[others, own]) % len(model.rows)
-        _accord.advance(me.accord, me.skeleton, me.joint, me.sizes, me.rounds)
+        _accord.advance(me, me.joint)
         if me.skeleton.phase == FREE or me.accord.is_opening:
             _planner.plan(me.planner, model, me.rounds)
             for action in range(len(me.reply)):

@@ -58,7 +58,9 @@ class CuriousAwesome(SkeletonLearner):
         free = _free_play.initial_state(sizes, hopes, 1 - hopes, (uniform[self.player], 1.0), [])
         # It never leads, but trying an unknown action may also lose before it pays.
         free["guard"]["allowance"] = _guard.LEADING_ALLOWANCE
-        skeleton = _skeleton.initial_state(np.zeros((len(sizes), *sizes)), self.per_player(uniform))
+        skeleton = _skeleton.initial_state(
+            sizes, self.per_player(uniform), np.zeros((hopes.size, len(sizes)))
+        )
         if len(hopes) == 1:  # Nobody else has a choice, so there is nobody to talk to.
             skeleton |= {"phase": FREE, "free_until": FOR_EVER}
         self.begin(
@@ -159,7 +161,7 @@ def _is_rejected(me: State, actions: Ints) -> bool:
     # Under noise there are endless phases, so their risks must have a finite sum.
     risk = _skeleton.FREQUENCY_RISK / (me.skeleton.restarts + 1) ** 2
     return _skeleton.leaves_the_support(me.skeleton, actions) or _skeleton.fails_a_test(
-        me.skeleton, actions, me.sizes, risk
+        me, actions, risk
     )
 
 

@@ -55,7 +55,11 @@ class InformedLearner(SkeletonLearner):
         return {
             "places": self.per_player([np.argsort(order) for order in orders]),
             "joint": np.zeros(self.game.n_players, dtype=np.int64),
-            "skeleton": _skeleton.initial_state(canonical.payoffs, self.per_player(profile)),
+            "skeleton": _skeleton.initial_state(
+                canonical.action_counts,
+                self.per_player(profile),
+                _skeleton.surpluses(canonical.payoffs, profile),
+            ),
             **_free_player(canonical, self.player),
         }
 

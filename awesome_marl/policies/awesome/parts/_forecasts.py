@@ -8,6 +8,7 @@ replies to the others, and their replies to us, which we answer in turn. Payoffs
 import numpy as np
 
 from awesome_marl.kit import Floats, Ints, State
+from awesome_marl.learning.compiler._primitives import prefetch
 
 LENGTHS = (1, 2, 3, 4, 6, 12)
 """A context is the last so many of our actions, of the others', or of the joint ones."""
@@ -54,6 +55,7 @@ def initial_state(payoffs: Ints, rival_payoffs: Ints) -> dict[str, object]:
 def observe(forecasts: State, own: int, others: int, payoffs: Ints) -> None:
     """Learn what followed each context, move on to the new ones, and renew the advice."""
     rival, expert = forecasts.rival_payoffs[own], len(payoffs)
+    _move_on(forecasts, own, others)
     for index in range(len(forecasts.plain_decays)):
         sums = forecasts.plain_sums[index]
         _add(sums, forecasts.plain_decays[index], payoffs, rival)
@@ -63,12 +65,7 @@ def observe(forecasts: State, own: int, others: int, payoffs: Ints) -> None:
     plain = _best(forecasts.plain_sums[0, 0], 1), _best(forecasts.plain_sums[0, 1], 1)
 
     for history in range(_HISTORIES):
-        codes, symbol = (
-            forecasts.codes[history],
-            (own, others, own * forecasts.n_others + others)[history],
-        )
-        for length in range(len(codes) - 1, 0, -1):
-            codes[length] = (codes[length - 1] * forecasts.bases[history] + symbol) & _CODE_MASK
+        codes = forecasts.codes[history]
         reply, expected = plain
         for index in range(len(forecasts.lengths)):
             _add(forecasts.sums[forecasts.slots_now[history, index]], CONTEXT_DECAY, payoffs, rival)
@@ -84,6 +81,21 @@ def observe(forecasts: State, own: int, others: int, payoffs: Ints) -> None:
                 for action in range(len(payoffs)):
                     sums[0, action] = sums[1, action] = 0
             expert = _advise(forecasts, expert, reply, expected)
+
+
+def _move_on(forecasts: State, own: int, others: int) -> None:
+    """Renew the contexts, and fetch their slots ahead: in a vector env, they are far apart."""
+    keys, sums = forecasts.keys, forecasts.sums
+    for history in range(_HISTORIES):
+        codes = forecasts.codes[history]
+        symbol = (own, others, own * forecasts.n_others + others)[history]
+        for length in range(len(codes) - 1, 0, -1):
+            codes[length] = (codes[length - 1] * forecasts.bases[history] + symbol) & _CODE_MASK
+        for index in range(len(forecasts.lengths)):
+            slot = forecasts.starts[history, index] + codes[forecasts.lengths[index]] % MOST_SLOTS
+            prefetch(keys.ctypes.data + slot * keys.strides[0])
+            prefetch(sums.ctypes.data + slot * sums.strides[0])
+            prefetch(sums.ctypes.data + forecasts.slots_now[history, index] * sums.strides[0])
 
 
 def _add(sums: Floats, decay: float, payoffs: Ints, rival: Ints) -> None:

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from awesome_marl import kit
+from awesome_marl.games._spreads import spread_row
 from awesome_marl.kit import Floats, Ints, State
 from awesome_marl.policies.awesome._evidence import deviation_evidence
 
@@ -25,9 +26,9 @@ _SKIPPING_RISK = 100
 """Rounds are drawn at once only if a shortfall among them has a chance below exp(-this)."""
 
 
-def initial_state(payoffs: Floats, equilibrium: Floats) -> dict[str, object]:
-    """`equilibrium` has a row for each player, padded with zeros."""
-    sizes = payoffs.shape[1:]
+def initial_state(sizes: tuple[int, ...], equilibrium: Floats, gaps: Floats) -> dict[str, object]:
+    """`equilibrium` has a row for each player, padded with zeros. `gaps` are the `surpluses`; in a
+    count game, they are one player's, by the others' spread."""
     profile = [row[:size] for row, size in zip(equilibrium, sizes, strict=True)]
     likeliest = [np.argsort(-strategy.round(6), kind="stable")[:2] for strategy in profile]
     return {
@@ -40,7 +41,7 @@ def initial_state(payoffs: Floats, equilibrium: Floats) -> dict[str, object]:
         "equilibrium": equilibrium,
         "counts": np.zeros(equilibrium.shape, dtype=np.int64),
         "zeros": np.zeros(max(sizes), dtype=np.int64),
-        "surpluses": surpluses(payoffs, profile),
+        "surpluses": gaps,
         "ledgers": np.zeros(len(sizes)),
         "equilibrium_rounds": 0,
     }
@@ -56,7 +57,8 @@ def surpluses(payoffs: Floats, profile: Sequence[Floats]) -> Floats:
     return np.column_stack(columns)
 
 
-def advance(skeleton: State, actions: Ints, sizes: Ints, rounds: int) -> None:
+def advance(me: State, actions: Ints) -> None:
+    skeleton, rounds = me.skeleton, me.rounds
     skeleton.age += 1
     if skeleton.phase == FREE:
         if rounds >= skeleton.free_until:
@@ -69,7 +71,7 @@ def advance(skeleton: State, actions: Ints, sizes: Ints, rounds: int) -> None:
             begin(skeleton, EQUILIBRIUM)
     elif leaves_the_support(skeleton, actions):
         set_free(skeleton, FOR_EVER)
-    elif fails_a_test(skeleton, actions, sizes, FREQUENCY_RISK):
+    elif fails_a_test(me, actions, FREQUENCY_RISK):
         set_free(skeleton, 2 * rounds)
 
 
@@ -78,11 +80,10 @@ def set_free(skeleton: State, until: int) -> None:
     skeleton.free_until = until
 
 
-def fails_a_test(skeleton: State, actions: Ints, sizes: Ints, risk: float) -> bool:
+def fails_a_test(me: State, actions: Ints, risk: float) -> bool:
     """Add an equilibrium round. `risk` bounds the chance that copies' frequencies ever fail."""
-    kit.tally(skeleton.counts, actions)
-    joint = kit.joint_index(actions, sizes, -1)
-    return _anyone_falls_short(skeleton, joint) or _anyone_strays(skeleton, sizes, risk)
+    kit.tally(me.skeleton.counts, actions)
+    return _anyone_falls_short(me, actions) or _anyone_strays(me.skeleton, me.sizes, risk)
 
 
 def prescribe(skeleton: State, player: int, strategy: Floats) -> None:
@@ -140,13 +141,28 @@ def leaves_the_support(skeleton: State, actions: Ints) -> bool:
     return left
 
 
-def _anyone_falls_short(skeleton: State, joint: int) -> bool:
+def _anyone_falls_short(me: State, actions: Ints) -> bool:
+    skeleton, ledgers, lowest = me.skeleton, me.skeleton.ledgers, math.inf
     skeleton.equilibrium_rounds += 1
-    lowest = math.inf
-    for player in range(len(skeleton.ledgers)):
-        skeleton.ledgers[player] += skeleton.surpluses[joint, player]
-        lowest = min(lowest, skeleton.ledgers[player])
-    return lowest < -tolerated_shortfall(skeleton.equilibrium_rounds, len(skeleton.ledgers))
+    if len(me.spread_successors):
+        _enter_by_spread(skeleton, me.spread_successors, actions)
+    else:
+        joint = kit.joint_index(actions, me.sizes, -1)
+        for player in range(len(ledgers)):
+            ledgers[player] += skeleton.surpluses[joint, player]
+    for player in range(len(ledgers)):
+        lowest = min(lowest, ledgers[player])
+    return lowest < -tolerated_shortfall(skeleton.equilibrium_rounds, len(ledgers))
+
+
+def _enter_by_spread(skeleton: State, successors: Ints, actions: Ints) -> None:
+    """All who played one action saw the same spread of the others."""
+    for action in range(successors.shape[1]):
+        row = -1
+        for player in range(len(actions)):
+            if actions[player] == action:
+                row = row if row >= 0 else spread_row(successors, actions, player)
+                skeleton.ledgers[player] += skeleton.surpluses[row, 0]
 
 
 def _anyone_strays(skeleton: State, sizes: Ints, risk: float) -> bool:

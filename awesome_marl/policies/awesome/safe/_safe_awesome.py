@@ -7,11 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from awesome_marl import kit
+from awesome_marl import CountGame, kit
 from awesome_marl.kit import About, EquilibriumLike, Floats, GameLike, Ints, State
 from awesome_marl.policies.awesome.parts import _free_play, _guard, _leading, _skeleton
 from awesome_marl.policies.awesome.parts._base import InformedLearner, play_the_plan, relabel
 from awesome_marl.policies.awesome.parts._skeleton import EQUILIBRIUM, FREE, ROLL_CALL
+from awesome_marl.policies.awesome.safe._counted import counted_fields
 
 
 class SafeAwesome(InformedLearner):
@@ -26,6 +27,7 @@ class SafeAwesome(InformedLearner):
         knows="the game",
         sees="joint actions",
         guarantees="best response; Nash in self-play; its security level",
+        counts=True,
     )
 
     def __init__(
@@ -37,7 +39,10 @@ class SafeAwesome(InformedLearner):
         equilibrium: EquilibriumLike = None,
     ) -> None:
         super().__init__(game, player, seed)
-        self.begin(**self._shared_fields(equilibrium))
+        if isinstance(self.game, CountGame):
+            self.begin(**counted_fields(self, equilibrium))
+        else:
+            self.begin(**self._shared_fields(equilibrium))
 
     def after_reset(self) -> None:
         _choose(self.me)
@@ -45,13 +50,13 @@ class SafeAwesome(InformedLearner):
     @staticmethod
     def rule(me: State, actions: Ints, reward: float) -> None:
         relabel(me, actions)
-        phase, others = me.skeleton.phase, kit.joint_index(me.joint, me.sizes, me.player)
+        phase, others = me.skeleton.phase, kit.others_row(me, me.joint)
         if phase != EQUILIBRIUM:
             _free_play.watch(me, me.joint[me.player], others, 0.0)
         if phase == FREE:
             earned, changed = _free_play.account(me, me.joint, others)
             _leading.observe(me.leading, earned, changed)
-        _skeleton.advance(me.skeleton, me.joint, me.sizes, me.rounds)
+        _skeleton.advance(me, me.joint)
         # The match may be able to skip rounds from here.
         me.wants_python = phase == ROLL_CALL and me.skeleton.phase == EQUILIBRIUM
         _choose(me)
