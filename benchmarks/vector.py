@@ -63,7 +63,17 @@ def speed():
     pairs = [
         ("`make_vec`, `fast_awesome`", vector(), *cartpole),
         ("The same", vector(), "`SyncVectorEnv`", vector(steps=5, vectorization_mode="sync")),
-        ("With `fresh_each_episode`", vector(steps=101, fresh_each_episode=True), *cartpole),
+        ("With `fresh_each_episode`", vector(steps=505, fresh_each_episode=True), *cartpole),
+        (
+            "Fresh Q-learners",
+            vector(steps=505, opponents="q_learning", fresh_each_episode=True),
+            *cartpole,
+        ),
+        (
+            "A pool of three",
+            vector(steps=505, opponents=[["q_learning", "exp3", "ucb"]]),
+            *cartpole,
+        ),
         ("`make_vec`, `safe_awesome`", vector(steps=30, opponents="safe_awesome"), *cartpole),
     ]
     if importlib.util.find_spec("matrax"):

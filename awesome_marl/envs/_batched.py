@@ -12,11 +12,11 @@ from awesome_marl._types import Count, Floats, Observation
 from awesome_marl.envs._copies import Copies
 from awesome_marl.envs._fixed import Fixed, FixedList, Seats
 from awesome_marl.envs._repeated_game import parallel_env
-from awesome_marl.envs._seated import Seating
+from awesome_marl.envs._seating import Occupant, Seating, Spares, are_the_same
 from awesome_marl.games._load import GameLike
 from awesome_marl.games._noise import noise_generator
 from awesome_marl.games._stage_game import StageGame
-from awesome_marl.learning._protocol import Policy, PolicyLike
+from awesome_marl.learning._protocol import Policy
 from awesome_marl.learning._table import can_be_tabled
 
 MAX_VALUES = 2**28
@@ -26,11 +26,29 @@ Flags = NDArray[np.bool_]
 
 
 class BatchedEnv:
-    """`num_envs` copies of `parallel_env`, with its arguments, stepped in compiled code.
+    """Many copies of `parallel_env`, stepped together in compiled code.
 
-    Arrays are indexed by copy, and then by open seat, as listed in `agents`. `policies` seats a
-    learner of its own in every copy, as `SeatedWrapper` does; by default all seats are open.
+    Arrays are indexed by copy, and then by open seat, as listed in `agents`.
 
+    Parameters
+    ----------
+    game, max_cycles, memory, own_first, tremble, reward_noise
+        As for `parallel_env`.
+    num_envs : int, default 1
+        The number of copies.
+    policies : dict from agent to policy, optional
+        Learners or pools to seat in every copy, as for `SeatedWrapper`.
+        By default all seats are open.
+    fresh_each_episode : bool, default False
+        Whether every episode starts the seated learners afresh.
+
+    Attributes
+    ----------
+    drawn : list of dicts
+        For each copy and seat with a pool, the place in it of this episode's policy.
+
+    Examples
+    --------
     >>> env = am.BatchedEnv("matching_pennies", num_envs=3)
     >>> env.reset(seed=0)[0].shape
     (3, 2, 6)
@@ -48,7 +66,7 @@ class BatchedEnv:
         num_envs: Count = 1,
         max_cycles: Count | None = 100,
         *,
-        policies: Mapping[str, PolicyLike] | None = None,
+        policies: Mapping[str, Occupant] | None = None,
         fresh_each_episode: bool = False,
         memory: int = 1,
         own_first: bool = False,
@@ -65,16 +83,24 @@ class BatchedEnv:
         self.num_envs = whole_number("num_envs", num_envs, 1, most)
         self._open = [one.possible_agents.index(agent) for agent in self.agents]
         self.action_counts = tuple(self.game.action_counts[seat] for seat in self._open)
-        self._noise, self._fresh_each_episode = one._noise, fresh_each_episode
+        self._noise, self._fresh_each_episode = (
+            one._noise,
+            fresh_each_episode or self._seating.has_pool,
+        )
         self._settings = self.game, self.num_envs, self._open, one.memory, own_first, self._noise
         self._copies: Copies | None = None
         self._streams: list[tuple[np.random.Generator, np.random.Generator | None]] = []
         self._policies = FixedList[dict[str, Policy]]()
-        self._make(np.random.default_rng(0))  # A slip is refused now, and not at the first reset.
+        self._spares: list[Spares] = []
+        self.drawn: list[dict[str, int]] = []
+        self._make(np.random.default_rng(0), {})  # A slip is refused now, and not at a reset.
+        self._seating.check_room(self.num_envs, 0)
 
     @property
     def policies(self) -> list[dict[str, Policy]]:
         """Each copy's live policies, by agent, once it has been reset. They cannot be replaced."""
+        if any(self._spares):  # Whoever keeps one must not see it start again.
+            self._spares = [{} for _ in self._spares]
         return self._policies
 
     def reset(self, seed: int | None = None) -> tuple[Observation, dict[str, Any]]:
@@ -89,6 +115,7 @@ class BatchedEnv:
             (np.random.default_rng(it), noise_generator(it) if is_noisy else None)
             for it in range(first, first + self.num_envs * bool(needs_streams))
         ]
+        self._spares, self._policies = [{} for _ in self._streams], FixedList()
         self._seat_afresh(self._copies)
         return self._copies.observations(), {}
 
@@ -119,25 +146,32 @@ class BatchedEnv:
         return copies.observations(), rewards, never, ended, infos
 
     def _restart(self, copies: Copies) -> None:
-        copies.restart(slice(None))
         if self._fresh_each_episode:
             self._seat_afresh(copies)
+        copies.restart(slice(None))
 
     def _seat_afresh(self, copies: Copies) -> None:
-        self._policies = FixedList(Seats(self._make(rng)) for rng, _ in self._streams)
-        for copy, (policies, (_, noise)) in enumerate(
-            zip(self.policies, self._streams, strict=True)
+        before, self.drawn, seated = self._policies, [], []
+        for copy, ((rng, noise), spares) in enumerate(
+            zip(self._streams, self._spares, strict=True)
         ):
-            copies.seat(copy, self._seating.by_seat(policies), noise)
+            policies, drawn = self._make(rng, spares)
+            if not (before and are_the_same(policies, before[copy])):
+                copies.seat(copy, self._seating.by_seat(policies), noise)
+            seated.append(Seats(policies))
+            self.drawn.append(drawn)
+        self._policies = FixedList(seated)
 
-    def _make(self, rng: np.random.Generator) -> dict[str, Policy]:
-        policies = self._seating.make(rng)
-        if policies and not can_be_tabled(list(policies.values())):
+    def _make(
+        self, rng: np.random.Generator, spares: Spares
+    ) -> tuple[dict[str, Policy], dict[str, int]]:
+        policies, drawn = self._seating.make(rng, spares)
+        if not (self._seating.is_tabled and can_be_tabled(list(policies.values()))):
             raise InputError(
                 "BatchedEnv seats only learners that are written with the kit, and do not override "
                 "act or observe. gymnasium.make_vec and SeatedWrapper take any policy"
             )
-        return policies
+        return policies, drawn
 
     def __reduce__(self) -> tuple[Any, ...]:
         raise TypeError("a BatchedEnv cannot be copied or pickled; its `policies` can")

@@ -14,6 +14,7 @@ from awesome_marl.learning._learner import Learner
 from awesome_marl.learning._loop import IDLE, PLAYING
 from awesome_marl.learning._tables import Tables
 from awesome_marl.learning.compiler._binding import is_interpreting, machine_code
+from awesome_marl.policies.value._q_learning import QLearning
 
 _TAKE = "(int64[:, ::1], int64[::1], int64[::1], int64[::1], int64[:, ::1])"
 _RECORD = "(int64[:, ::1], int64[::1], int64[:, :, ::1], int64[::1])"
@@ -52,7 +53,8 @@ class Copies:
         self, copy: int, learners: Mapping[int, Any], noise: np.random.Generator | None
     ) -> None:
         self._tables.seat(copy, learners, noise)
-        if any(type(it).before_acting is not Learner.before_acting for it in learners.values()):
+        self._watchers.discard(copy)
+        if any(map(_watches, learners.values())):
             self._watchers.add(copy)
             self._show(copy)
 
@@ -95,6 +97,12 @@ class Copies:
     def _show(self, copy: int) -> None:
         for learner in self._tables.learners(copy).values():
             learner.before_acting(self.state(copy))
+
+
+def _watches(learner: Learner) -> bool:
+    """Whether it must be shown each episode's start."""
+    is_forgetful = type(learner) is QLearning and not learner.observation_memory
+    return type(learner).before_acting is not Learner.before_acting and not is_forgetful
 
 
 def _take(given: Ints, open_seats: Ints, sizes: Ints, statuses: Ints, actions: Ints) -> bool:

@@ -12,6 +12,7 @@ from awesome_marl._types import Count, Ints, Observation
 from awesome_marl.envs._fixed import Fixed
 from awesome_marl.envs._repeated_game import RepeatedGameEnv, parallel_env
 from awesome_marl.envs._seated import SeatedWrapper
+from awesome_marl.envs._seating import Occupant
 from awesome_marl.games._load import GameLike
 from awesome_marl.games._noise import Noise
 from awesome_marl.games._stage_game import StageGame
@@ -23,7 +24,10 @@ if TYPE_CHECKING:
 
 
 class SingleSeatEnv(gymnasium.Env[Observation, Any]):
-    """`opponents` fill the other seats in order; a single one is seated in all of them."""
+    """`opponents` fill the other seats in order; a single one is seated in all of them.
+
+    An entry that is itself a list is a pool, from which each episode draws that seat's opponent.
+    """
 
     metadata = {key: RepeatedGameEnv.metadata[key] for key in ("render_modes", "render_fps")}  # noqa: RUF012
 
@@ -33,7 +37,7 @@ class SingleSeatEnv(gymnasium.Env[Observation, Any]):
     def __init__(
         self,
         game: GameLike = "rock_paper_scissors",
-        opponents: Sequence[PolicyLike] | PolicyLike = "fast_awesome",
+        opponents: Sequence[Occupant] | PolicyLike = "fast_awesome",
         player: int = 0,
         max_cycles: Count | None = 100,
         memory: int = 1,
@@ -56,7 +60,10 @@ class SingleSeatEnv(gymnasium.Env[Observation, Any]):
         self._agent = others.pop(whole_number("player", player, 0, len(others) - 1))
         listed = opponents if isinstance(opponents, list | tuple) else [opponents] * len(others)
         if len(listed) != len(others):
-            raise InputError(f"the game needs {len(others)} opponents, not {len(listed)}")
+            raise InputError(
+                f"the game needs {len(others)} opponents, not {len(listed)}. To draw one from a "
+                "pool, give a list for its seat: opponents=[[...]]"
+            )
         seats: dict[str, Any] = dict(zip(others, listed, strict=True))
         self._env = SeatedWrapper(inner, seats, fresh_each_episode=fresh_each_episode)
         self.game = inner.game
@@ -85,6 +92,11 @@ class SingleSeatEnv(gymnasium.Env[Observation, Any]):
     def policies(self) -> dict[str, Policy]:
         """The seated policies, by agent."""
         return self._env.policies
+
+    @property
+    def drawn(self) -> dict[str, int]:
+        """For each seat with a pool, the place in it of this episode's opponent."""
+        return self._env.drawn
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -124,13 +136,16 @@ class SingleSeatEnv(gymnasium.Env[Observation, Any]):
 
     def _is_tabled(self) -> bool:
         has_begun = hasattr(self._env, "_observations")
-        return has_begun and not self._was_assigned and can_be_tabled(list(self.policies.values()))
+        is_tabled = self._env._seating.is_tabled and can_be_tabled(
+            list(self._env._policies.values())
+        )
+        return has_begun and is_tabled and not self._was_assigned
 
     def _resets_opponents(self) -> bool:
         return self._env._fresh_each_episode
 
     def _seated(self) -> tuple[dict[int, Policy], np.random.Generator | None]:
-        return self._env._seating.by_seat(self.policies), self._env.env._noise_rng
+        return self._env._seating.by_seat(self._env._policies), self._env.env._noise_rng
 
     def _episode(self) -> tuple[Ints, int]:
         inner = self._env.env

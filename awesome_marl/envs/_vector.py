@@ -15,6 +15,9 @@ from awesome_marl.envs._fixed import Fixed
 from awesome_marl.envs._gymnasium import SingleSeatEnv
 from awesome_marl.games._stage_game import StageGame
 
+_BYTES_AN_ENV = 25_000
+"""Roughly, without its opponents."""
+
 
 class NativeVectorEnv(SyncVectorEnv):
     """The copies are real envs, and own the opponents. While stepping natively, their episodes
@@ -33,7 +36,12 @@ class NativeVectorEnv(SyncVectorEnv):
     ) -> None:
         spec = dataclasses.replace(gymnasium.spec(ENV_ID), kwargs={})
         make = functools.partial(gymnasium.make, spec, **options)
-        super().__init__([make] * num_envs, autoreset_mode=autoreset_mode)
+        first = make()
+        first.unwrapped._env._seating.check_room(num_envs, _BYTES_AN_ENV)  # type: ignore[attr-defined]
+        super().__init__(
+            ([lambda: first] + [make] * (num_envs - 1))[:num_envs], autoreset_mode=autoreset_mode
+        )
+        self.env_fns = [make] * num_envs
         self.game, self._may_be_native = self._envs[0].unwrapped.game, False
 
     @property
@@ -49,6 +57,11 @@ class NativeVectorEnv(SyncVectorEnv):
     @envs.setter
     def envs(self, envs: list[Any]) -> None:
         self._envs, self._copies = envs, None
+
+    @property
+    def drawn(self) -> list[dict[str, int]]:
+        """For each copy and seat with a pool, the place in it of this episode's opponent."""
+        return [env.unwrapped.drawn for env in self._envs]
 
     def reset(self, *, seed: Any = None, options: Any = None) -> tuple[Any, dict[str, Any]]:
         self._may_be_native = True
@@ -88,6 +101,7 @@ class NativeVectorEnv(SyncVectorEnv):
             self._may_be_native = False
             return None
         game, self._player, max_cycles, memory, own_first, noise = ready[0]._settings()
+        self._singles = ready
         self._max_cycles = max_cycles or np.iinfo(np.int64).max
         self._copies = Copies(game, self.num_envs, [self._player], memory, own_first, noise)
         for copy, single in enumerate(ready):
@@ -99,11 +113,11 @@ class NativeVectorEnv(SyncVectorEnv):
         return self._copies
 
     def _restart(self, copies: Copies, which: Any) -> None:
-        copies.restart(which)
         if self._envs[0].unwrapped._resets_opponents():
             for copy in np.flatnonzero(which).tolist():
-                self._envs[copy].unwrapped._env.reset()
-                copies.seat(copy, *self._envs[copy].unwrapped._seated())
+                if self._singles[copy]._env._seat_afresh():
+                    copies.seat(copy, *self._singles[copy]._seated())
+        copies.restart(which)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"_envs": self.envs} | vars(self)

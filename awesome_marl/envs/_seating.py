@@ -1,0 +1,130 @@
+"""Making the policies that sit in an env: for each episode, and perhaps drawn from a pool."""
+
+import copy
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from awesome_marl._checks import one_of
+from awesome_marl._errors import InputError
+from awesome_marl.learning._learner import Learner
+from awesome_marl.learning._protocol import Policy, PolicyLike, memory_needed
+from awesome_marl.learning._state import bytes_of
+from awesome_marl.learning._table import can_be_tabled
+from awesome_marl.seating._registry import (
+    can_be_rewound,
+    checked_for_seat,
+    is_policy_object,
+    make_policy,
+)
+
+Occupant: TypeAlias = PolicyLike | Sequence[PolicyLike]
+"""A policy, or a pool to draw one from."""
+Spares: TypeAlias = dict[tuple[str, int], Any]
+"""By agent and place in its pool: learners that nobody else holds, and so can be used again."""
+
+_BYTES_A_POLICY = 10_000
+"""Roughly what Python's objects take, beside a learner's arrays."""
+
+
+class Seating:
+    """Which policies to seat in an env, checked."""
+
+    is_tabled = True
+    """False if a pool has a policy that the compiled loop cannot play."""
+
+    def __init__(self, env: Any, policies: Mapping[str, Occupant]) -> None:
+        if not isinstance(policies, Mapping):
+            raise InputError('policies must be a dict, such as {"player_1": "fast_awesome"}')
+        self._game, self._memory, self.everyone = env.game, env.memory, list(env.possible_agents)
+        self._sources = {
+            one_of("agent", agent, self.everyone): _kept(source)
+            for agent, source in policies.items()
+        }
+        self.open = [agent for agent in self.everyone if agent not in policies]
+        if not self.open:
+            raise InputError("every seat is taken; leave one open, or use play()")
+        if self.has_pool:  # A slip is refused now, and not when it is drawn.
+            self.is_tabled = can_be_tabled(self._samples())
+
+    @property
+    def has_pool(self) -> bool:
+        return any(isinstance(source, list) for source in self._sources.values())
+
+    def make(
+        self, rng: np.random.Generator, spares: Spares
+    ) -> tuple[dict[str, Policy], dict[str, int]]:
+        """The policies by agent, and for each pool the place of the one that was drawn."""
+        seed, drawn = next_seed(rng), {}
+        policies: dict[str, Policy] = {}
+        for agent, source in self._sources.items():
+            if isinstance(source, list):
+                drawn[agent] = int(rng.integers(len(source)))
+                source = source[drawn[agent]]
+            if spare := spares.get(key := (agent, drawn.get(agent, 0))):
+                spare._rewind(seed)
+                policies[agent] = spare
+                continue
+            policy = policies[agent] = self._made(agent, source, seed)
+            if can_be_rewound(source, policy, seed):
+                spares[key] = policy
+        return policies, drawn
+
+    def check_room(self, copies: int, bytes_beside: int) -> None:
+        """Refuse so many copies at once, unless they would fit in this machine's memory."""
+        needed = copies * (bytes_beside + sum(map(_bytes_of, self._samples())))
+        if needed > (room := _physical_memory()):
+            raise InputError(
+                f"{copies:,} copies would need about {needed / 1e9:,.1f} GB, at "
+                f"{needed / copies / 1e3:,.0f} kB each, and this machine has {room / 1e9:,.1f} GB"
+            )
+
+    def checked(self, agent: str, policy: Any) -> Policy:
+        seat = self.everyone.index(one_of("seated agent", agent, self._sources))
+        if (needed := memory_needed([policy])) > self._memory:
+            raise InputError(f"a seated policy needs an env with memory={needed} or more")
+        return checked_for_seat(policy, self._game, seat)
+
+    def by_seat(self, policies: Mapping[str, Policy]) -> dict[int, Policy]:
+        return {self.everyone.index(agent): policy for agent, policy in policies.items()}
+
+    def _made(self, agent: str, source: Any, seed: int) -> Policy:
+        return self.checked(
+            agent, make_policy(source, self._game, self.everyone.index(agent), seed)
+        )
+
+    def _samples(self) -> list[Policy]:
+        return [
+            self._made(agent, source, 0)
+            for agent, pool in self._sources.items()
+            for source in (pool if isinstance(pool, list) else [pool])
+        ]
+
+
+def next_seed(rng: np.random.Generator) -> int:
+    return int(rng.integers(2**62))
+
+
+def are_the_same(first: Mapping[str, Policy], second: Mapping[str, Policy]) -> bool:
+    return all(policy is second.get(agent) for agent, policy in first.items())
+
+
+def _kept(source: Any) -> Any:
+    if not isinstance(source, list | tuple):
+        return copy.deepcopy(source) if is_policy_object(source) else source
+    if not source or any(isinstance(member, list | tuple) for member in source):
+        raise InputError("a pool must be a list of one or more policies")
+    return list(map(_kept, source))
+
+
+def _bytes_of(policy: Policy) -> int:
+    return _BYTES_A_POLICY + (bytes_of(policy.me) if isinstance(policy, Learner) else 0)
+
+
+def _physical_memory() -> float:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError):  # Windows has no such call.
+        return np.inf
