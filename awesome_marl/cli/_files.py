@@ -16,7 +16,8 @@ def run_show(options: Namespace) -> int:
     else:
         game = load_file(options.game, file_options(options), notes)
     print(game, end="\n\n")
-    for line in (f"Read as {notes.how}.", *(f"Notice: {notice}" for notice in notes)):
+    aside = [f"Set aside, on line {line}: {text}" for line, text in sorted(notes.aside)]
+    for line in (f"Read as {notes.how}.", *aside, *(f"Notice: {notice}" for notice in notes)):
         print(printable(line))
     return 0
 

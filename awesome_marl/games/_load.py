@@ -16,9 +16,10 @@ from awesome_marl.games._convert import ForeignGame, convert
 from awesome_marl.games._count_game import CountGame, counted_from_rows
 from awesome_marl.games._crowds import CROWD_GAMES
 from awesome_marl.games._economic import ECONOMIC_GAMES
+from awesome_marl.games._formats._delimited import write_csv
 from awesome_marl.games._formats._detect import read_game_file
-from awesome_marl.games._formats._export import write_csv, write_gam
 from awesome_marl.games._formats._frame import is_frame, read_frame
+from awesome_marl.games._formats._gam import write_gam
 from awesome_marl.games._formats._json import write_json
 from awesome_marl.games._formats._nfg import write_nfg
 from awesome_marl.games._formats._options import Notes, ReadOptions

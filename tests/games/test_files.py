@@ -85,7 +85,7 @@ def test_nfg_labels_and_outcome_zero(load):
         ("# Actions: 2 1\n[1 1] : [ 1 1 ]", r"no row gives the joint action \(2, 1\)"),
         ("[1 1] : [ 1 1 ]\n[1 1] : [ 2 2 ]", "line 2.*listed twice"),
         ("[1 1] : [ 1 1 ]\n[2 1] : [ 2 ]", "line 2: 2 actions and 1 payoffs"),
-        ('{"version": 2, "payoffs": [[1]]}', "version is 2.*upgrade"),
+        ('{"version": 3, "payoffs": [[1]]}', "version is 3.*upgrade"),
         ('{"payoffs": [[1]], "payoffs": [[2]]}', "appears twice"),
         ('{"payoffs": [[1, true]]}', r"payoffs\[0\]\[1\] is not a finite number"),
         ('{"payoffs": [[1]]\n', "line 2, column 1"),
@@ -142,8 +142,8 @@ def test_a_refused_save_leaves_the_file_alone(tmp_path):
     path.write_text("precious")
     with pytest.raises(am.InputError):
         am.save_game("no_such_game", path)
-    with pytest.raises(am.InputError, match="must end in .nfg or .json"):
-        am.save_game("chicken", tmp_path / "game.csv")
+    with pytest.raises(am.InputError, match="must end in one of .json, .nfg, .csv, .gam"):
+        am.save_game("chicken", tmp_path / "game.xlsx")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["precious"]
 
 

@@ -11,7 +11,8 @@ from hypothesis import given
 
 import awesome_marl as am
 from awesome_marl.games._formats import _bulk
-from awesome_marl.games._formats._export import write_csv, write_gam
+from awesome_marl.games._formats._delimited import write_csv
+from awesome_marl.games._formats._gam import write_gam
 
 TABLES = ROOT / "tests/games/tables"
 EXPECTED = json.loads((TABLES / "expected.json").read_text())
@@ -24,6 +25,13 @@ CAUSES = {
     "summary_column.csv": "line 1, column 4: 'Avg'.*--skip-columns Avg",
     "yaml_payoffs.yaml": "this is YAML",
     "json_after_other_line.json": "line 1: JSON starts on line 2",
+    "prose_cell.md": "line 3, column 2: '6/6 .calm sea. or 1/1 .storm.' is not",
+}
+# These fit another reading, which is the one taken. The notice names the settling option.
+SETTLED_BY = {
+    "json_cell_pairs.json": ({"layout": "cells"}, "--layout cells"),
+    "bare_split_pairs.txt": ({"layout": "split_pairs"}, "--layout split_pairs"),
+    "index_column.csv": ({"skip_columns": 1}, "--skip-columns 1"),
 }
 
 
@@ -49,10 +57,9 @@ def test_each_kind(load, name):
         with pytest.raises(am.InputError, match=CAUSES[name]):
             load(TABLES / name)
         return
-    if name == "json_cell_pairs.json":  # It fits the documented reading too.
-        assert load(TABLES / name).payoffs[0].tolist() == [[6, 7], [-2, 9]]
-        assert "--layout cells" in load.notices and "--layout player_first" in load.notices
-    options = {"layout": "cells"} if name == "json_cell_pairs.json" else {}
+    options, flag = SETTLED_BY.get(name, ({}, ""))
+    if options:
+        assert load(TABLES / name).payoffs.tolist() != EXPECTED[name] and flag in load.notices
     assert load(TABLES / name, **options).payoffs.tolist() == EXPECTED[name]
 
 
@@ -174,7 +181,6 @@ def test_a_possible_extra_column_is_never_taken_in_silence(load, text, notice):
         ("1 1/2,2 1/2\n3 1/2,4 1/2", "line 1|no payoffs"),
         ('{"A": [[1, 2], [3, 4]], "B": [[1, 2], [3, 4]]}', "each of .* could hold payoffs"),
         ('{"C": {"C": [3, 3], "D": [0, 5]}, "D": {"C": [5, 0]}}', r"\(D, D\)"),
-        ("```json\n[[1, 2], [3, 4]]\n```", "line 1: JSON starts on line 2"),
         ("payoffs:\n  C:\n    C: [3, 3]", "YAML"),
         ("|a|b|\n|-|-|\n|1|2|\n\n|a|b|\n|-|-|\n|3|4|", "line 5: a second table"),
     ],

@@ -1,1 +1,1 @@
-"""One reader for each game file format, and the two writers."""
+"""One reader for each game file format, and their writers."""

@@ -13,10 +13,9 @@ import numpy as np
 
 from awesome_marl._errors import InputError
 from awesome_marl._types import Floats
+from awesome_marl.games._formats._arrays import with_both_payoffs
 from awesome_marl.games._formats._options import Notes, ReadOptions
-from awesome_marl.games._formats._single_numbers import with_both_payoffs
-from awesome_marl.games._formats.layouts._extras import summarises
-from awesome_marl.games._formats.layouts._grid import is_doubtful_label
+from awesome_marl.games._formats.layouts._headings import is_doubtful_label, summarises
 from awesome_marl.games._formats.layouts._rows import action_indices
 from awesome_marl.games._stage_game import StageGame
 
@@ -50,8 +49,7 @@ def read_in_bulk(
     corner = numbers[(slice(None), *map(slice, part.action_counts))]
     if not (np.isfinite(numbers).all() and np.array_equal(corner, part.payoffs[: len(numbers)])):
         return None
-    notes.how = judged.how
-    notes += judged
+    notes.absorb(judged)
     return StageGame(with_both_payoffs(numbers, options, notes), action_names=names)
 
 
@@ -66,10 +64,8 @@ def _grid(lines: list[str], mark: str, part: StageGame) -> tuple[Floats, list[li
         if not all(_PAIRS.fullmatch(row + ",") for row in rows):
             raise InputError("some cell is no pair")
         rows = [row.replace('"', "").replace("(", "").replace(")", "") for row in rows]
-    numbers = np.loadtxt(rows, delimiter=mark, comments=None).reshape(
-        len(rows), width, 1 + has_pairs
-    )
-    labels = labels[: len(rows)]
+    numbers = np.loadtxt(rows, delimiter=mark, comments=None)
+    numbers, labels = numbers.reshape(len(rows), width, 1 + has_pairs), labels[: len(rows)]
     is_doubtful = any(map(is_doubtful_label, labels)) or summarises(numbers[..., 0].T)
     if is_doubtful or not _are_plain(labels) or tuple(labels[:height]) != part.action_names[0]:
         raise InputError("the labels need a closer look")
@@ -95,9 +91,8 @@ def _joint_rows(lines: list[str], mark: str) -> Parsed:
         table[tuple(joints)] = parsed[str(at)]
     in_part = np.flatnonzero(np.max(joints, axis=0) < 2)
     # Equal payoffs there could hide that the headings put the columns in another order.
-    if len({table[tuple(it[in_part] for it in joints)].tobytes() for table in numbers}) < len(
-        numbers
-    ):
+    corner = tuple(actions[in_part] for actions in joints)
+    if len({table[corner].tobytes() for table in numbers}) < len(numbers):
         raise InputError("the part is too plain to judge by")
     return numbers, names, header + [rows[at] for at in in_part]
 

@@ -4,12 +4,12 @@ import functools
 import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
-from unicodedata import normalize
 
 from awesome_marl._errors import InputError, brief
 from awesome_marl.games._formats._options import how_to_pass
-from awesome_marl.games._formats._text import parse_number, plain_signs
+from awesome_marl.games._formats._text import made_alike, parse_number, plain_signs
 
+_AS_POINT, _AS_COMMA = how_to_pass("decimal", "point"), how_to_pass("decimal", "comma")
 _BARE_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?")
 # Such a cell is a payoff with a fault in it, never a label.
 _BROKEN_NUMBER = re.compile(r"[+-]?(nan|inf|infinity)|#[A-Z/0]+[!?]|#N/A", re.IGNORECASE)
@@ -37,11 +37,21 @@ class Cell(NamedTuple):
 
 
 Row = list[Cell]
+Lines = Iterable[tuple[int, list[str]]]
+"""Each line's number, and the text of its cells."""
 
 
-def tidy_rows(lines: Iterable[tuple[int, list[str]]]) -> list[Row]:
+def filled(row: Row) -> list[str]:
+    return [cell.text for cell in row if cell.text]
+
+
+def has_number(row: Row) -> bool:
+    return any(is_numeric(cell.text) for cell in row)
+
+
+def tidy_rows(lines: Lines) -> list[Row]:
     """Equally long rows of trimmed cells, without the empty rows and columns."""
-    rows = [(line, [normalize("NFC", text.strip()) for text in texts]) for line, texts in lines]
+    rows = [(line, [made_alike(text).strip() for text in texts]) for line, texts in lines]
     rows = [(line, texts) for line, texts in rows if any(texts)]
     used = sorted({column for _, texts in rows for column, text in enumerate(texts) if text})
     if len(rows) * len(used) > 10_000 + 4 * sum(len(texts) for _, texts in rows):
@@ -99,10 +109,8 @@ def uses_decimal_comma(cells: list[Cell], delimiter: str, notices: list[str]) ->
     numeric = list(_numeric(cells))
     spaced = [(cell, text) for cell, text in numeric if is_spaced_pair(text)]
     if spaced and all(_THOUSANDS[" "].fullmatch(text) for _, text in spaced):
-        advice = f"for pairs, pass {how_to_pass('decimal', 'point')}"
-        raise spaced[0][0].error(
-            f"is ambiguous: remove the space if it separates thousands; {advice}"
-        )
+        advice = f"remove the space if it separates thousands; for pairs, pass {_AS_POINT}"
+        raise spaced[0][0].error(f"is ambiguous: {advice}")
     bare = [cell for cell, text in numeric if _BARE_COMMA.fullmatch(text)]
     if not bare:
         _refuse_thousands(numeric, "." if delimiter == "semicolon" else "")
@@ -118,23 +126,21 @@ def uses_decimal_comma(cells: list[Cell], delimiter: str, notices: list[str]) ->
         return True
     if delimiter == "semicolon" or no_pair or not all_bare:
         lone = next((cell for cell, text in numeric if "," not in text), None)
-        raise _ambiguous((no_pair or bare)[0], lone)
-    _refuse_thousands(
-        numeric,
-        ",",
-        "for pairs, put a space after the comma or pass " + how_to_pass("decimal", "point"),
-    )
+        contrast = f", while {brief(lone.text)} at {lone.place} is one number" if lone else ""
+        raise (no_pair or bare)[0].error(
+            f"could be two payoffs or a number with a decimal comma{contrast}; pass {_AS_POINT} "
+            f"for pairs or {_AS_COMMA} for numbers, and use no thousands separators"
+        )
+    _refuse_thousands(numeric, ",", f"for pairs, put a space after the comma or pass {_AS_POINT}")
     # Text in a workbook is no number, and a CSV export seldom quotes a number that ends in ",0".
     plainly_pairs = delimiter == "comma" and any(text.endswith(",0") for _, text in numeric)
     if not (plainly_pairs or delimiter == "cell"):
-        notices.append(
-            f"read {brief(bare[0].text)} and its like as two payoffs; for decimal commas pass "
-            + how_to_pass("decimal", "comma")
-        )
+        advice = f"for decimal commas pass {_AS_COMMA}"
+        notices.append(f"read {brief(bare[0].text)} and its like as two payoffs; {advice}")
     return False
 
 
-def columns_use_decimal_comma(cells: list[Cell], delimiter: str) -> bool:
+def commas_are_decimal(cells: list[Cell], delimiter: str) -> bool:
     """The same decision for columns that hold one payoff a cell."""
     numeric = list(_numeric(cells))
     has_comma = any("," in text for _, text in numeric)
@@ -168,12 +174,3 @@ def _refuse_thousands(numeric: list[tuple[Cell, str]], mark: str, advice: str = 
         raise marked[0][0].error(
             f"is ambiguous: remove the {name} if it separates thousands; {advice}"
         )
-
-
-def _ambiguous(cell: Cell, lone: Cell | None) -> InputError:
-    contrast = f", while {brief(lone.text)} at {lone.place} is one number" if lone else ""
-    return cell.error(
-        f"could be two payoffs or a number with a decimal comma{contrast}; pass "
-        f"{how_to_pass('decimal', 'point')} for pairs or {how_to_pass('decimal', 'comma')} "
-        "for numbers, and use no thousands separators"
-    )

@@ -1,15 +1,19 @@
-"""CSV, TSV and their relatives: finding the delimiter and splitting the cells."""
+"""CSV, TSV and their relatives: finding the delimiter, splitting the cells, and writing them."""
 
 import csv
 import io
 import re
-from collections.abc import Iterator
+
+import numpy as np
 
 from awesome_marl._errors import InputError
 from awesome_marl.games._formats import _bulk
-from awesome_marl.games._formats._cells import is_numeric, is_spaced_pair, tidy_rows
+from awesome_marl.games._formats._cells import Lines, is_numeric, is_spaced_pair
 from awesome_marl.games._formats._options import Notes, ReadOptions, how_to_pass
-from awesome_marl.games._formats._table import read_table
+from awesome_marl.games._formats._surroundings import COMMENT
+from awesome_marl.games._formats._table import PERCENT, read_table
+from awesome_marl.games._formats._text import made_alike
+from awesome_marl.games._formats.layouts._rows import action_indices
 from awesome_marl.games._payoffs import MAX_PAYOFFS, MAX_PLAYERS
 from awesome_marl.games._stage_game import StageGame
 
@@ -18,27 +22,28 @@ _MARKS = {"tab": "\t", "semicolon": ";", "comma": ",", "space": " "}
 _PRIORITY = {"tab": 1.4, "space": 0.7}
 _SAMPLE_LINES = 200
 _SAMPLE_SIZE = 50_000
-_PERCENT = re.compile(r"\s?%")
+# A row as Python prints it: `('C', 'D', 5)` or `[1 2 3]`, but not the pair `(3, 3)`.
+_TUPLE = re.compile(r"""^ *[(\[]+(?:['"].*|(?:[^][(),;\s]++,? +){2}[^][()\n]*[)\]],?)$""", re.M)
 _ENCLOSED = re.compile(r'"[^"]*+"|\([^()\n]*+\)')
 
 
 def read_delimited(text: str, options: ReadOptions, notes: Notes) -> StageGame:
-    delimiter = options.delimiter
+    text, delimiter = made_alike(text), options.delimiter
+    if _TUPLE.search(text, endpos=_SAMPLE_SIZE):
+        text = _TUPLE.sub(lambda row: re.sub(r"[][()']", "", row[0].replace("):", ",")), text)
     if declared := re.match(r'"?sep=(.)"?[^\S\n]*\n', text):  # Excel's hint.
         delimiter = delimiter or {mark: name for name, mark in _MARKS.items()}.get(declared[1])
         text = text[declared.end() - 1 :]
     delimiter = delimiter or _find_delimiter(text)
-    if (
-        text.count(_MARKS[delimiter]) > 4 * MAX_PAYOFFS
-        or _fewest_payoffs(text, delimiter) > MAX_PAYOFFS
-    ):
+    mark = _MARKS[delimiter]
+    if text.count(mark) > 4 * MAX_PAYOFFS or _fewest_payoffs(text, delimiter) > MAX_PAYOFFS:
         raise InputError(f"the table has more payoffs than the limit of {MAX_PAYOFFS:,}")
 
     def read(text: str, options: ReadOptions, notes: Notes) -> StageGame:
-        return read_table(tidy_rows(_split(text, delimiter)), delimiter, options, notes)
+        return read_table(_split(text, delimiter), delimiter, options, notes)
 
     is_large = len(text) >= _bulk.LEAST_CHARACTERS
-    game = is_large and _bulk.read_in_bulk(text, _MARKS[delimiter], options, notes, read)
+    game = is_large and _bulk.read_in_bulk(text, mark, options, notes, read)
     game = game or read(text, options, notes)
     notes.how += f", with a {delimiter} between cells"
     return game
@@ -56,15 +61,13 @@ def _fewest_payoffs(text: str, delimiter: str) -> int:
 
 def _find_delimiter(text: str) -> str:
     """The delimiter under which the opening lines look most like a table of numbers."""
-    lines = text[:_SAMPLE_SIZE].lstrip("\n").split("\n")
-    if len(text) > _SAMPLE_SIZE:  # A few wide lines say enough.
-        lines = (
-            [line[:2000] for line in text.lstrip("\n").split("\n", 10)[:10]]
-            if len(lines) < 50
-            else lines[:-1]
-        )
+    lines = text.lstrip("\n").split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
+    if sum(map(len, lines)) > _SAMPLE_SIZE:  # The starts of a few wide lines say enough.
+        lines = [line[:2000] for line in lines[:20]]
         lines = [line[: line.rfind('",') + 1] if line.count('"') % 2 else line for line in lines]
-    sample = _PERCENT.sub("", "\n".join(lines[:_SAMPLE_LINES]))
+    sample = re.sub("±[0-9.]+", "", PERCENT.sub("", "\n".join(lines)))
+    if re.search(r"(?<!\w)[0-9]", uncommented := COMMENT.sub("", sample)):
+        sample = uncommented
     outside = _ENCLOSED.sub("0", sample)
     numeric_lines = "\n".join(line for line in outside.split("\n") if re.search("[0-9]", line))
     present = [name for name, mark in _MARKS.items() if mark in numeric_lines]
@@ -96,24 +99,24 @@ def _fit(sample: str, delimiter: str) -> float:
     # Labels such as "a1" say nothing, but half-split cells such as "3;0" beside "3" do.
     cells = [cell for row in rows for cell in row if re.search(r"(?<!\w)[0-9]", cell)]
     pairs = sum(";" in cell for cell in cells)
-    sound = sum(is_numeric(cell) and cell.count(";") < 2 for cell in cells) - min(
-        pairs, len(cells) - pairs
-    )
+    sound = sum(is_numeric(cell) and cell.count(";") < 2 for cell in cells)
+    sound -= min(pairs, len(cells) - pairs)
     # Split at commas, `3,3 0,5` has a pair in the middle, but not at its end.
     sound -= sum(sum(map(is_spaced_pair, row)) for row in rows if not is_spaced_pair(row[-1]))
     all_lines = sum(bool(re.search(r"(?<!\w)[0-9]", line)) for line in sample.split("\n"))
     return max(sound, 0.5) / max(len(cells), 1) * len(rows) / max(all_lines, 1)
 
 
-def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def _split(text: str, delimiter: str) -> Lines:
     mark = _MARKS[delimiter]
     if delimiter == "space":
         text = re.sub(r"(?m)^ | $", "", re.sub(r"[^\S\n]+", " ", text))
+    # A stray quote in a comment would swallow the lines below it.
+    text = re.sub(r'(?m)^(#[^"\n]*)"(?=[^"\n]*$)', r"\1", text) if "#" in text else text
     reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True)
     try:
         for cells in reader:
-            is_comment = cells and cells[0].startswith("# ") and not any(map(is_numeric, cells))
-            yield reader.line_num, [] if is_comment else _rejoin_brackets(cells, mark)
+            yield reader.line_num, _rejoin_brackets(cells, mark)
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}") from None
 
@@ -129,3 +132,23 @@ def _rejoin_brackets(cells: list[str], mark: str) -> list[str]:
         else:
             joined.append(cell)
     return joined
+
+
+def write_csv(game: StageGame) -> str:
+    """A player's actions are numbered unless their labels read back as they are, and as text."""
+    if game.n_players < 2:
+        raise InputError("a one-player game cannot be written as a table; use .json or .nfg")
+    names = [
+        labels
+        if list(action_indices(labels)) == list(labels)
+        and all(re.fullmatch(r"\w(?:[-\w. ]*\w)?", it) for it in labels)
+        else tuple(map(str, range(len(labels))))
+        for labels in game.action_names
+    ]
+    stream, seats = io.StringIO(), range(game.n_players)
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(f"{role}_{seat}" for role in ("action", "payoff") for seat in seats)
+    cells = game.payoffs.reshape(game.n_players, -1).T.tolist()
+    for joint, payoffs in zip(np.ndindex(game.action_counts), cells, strict=True):
+        writer.writerow([*map(tuple.__getitem__, names, joint), *payoffs])
+    return stream.getvalue()

@@ -8,7 +8,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 from awesome_marl._errors import InputError
-from awesome_marl.games._formats._cells import tidy_rows
 from awesome_marl.games._formats._delimited import read_delimited
 from awesome_marl.games._formats._gam import looks_like_gam, read_gam
 from awesome_marl.games._formats._gamut import looks_like_gamut, read_gamut
@@ -16,7 +15,7 @@ from awesome_marl.games._formats._json import read_json
 from awesome_marl.games._formats._markup import markup_lines
 from awesome_marl.games._formats._nfg import read_nfg
 from awesome_marl.games._formats._numpy import read_npy, read_npz
-from awesome_marl.games._formats._options import Notes, ReadOptions
+from awesome_marl.games._formats._options import ARRAY_LAYOUTS, Notes, ReadOptions
 from awesome_marl.games._formats._table import read_table
 from awesome_marl.games._formats._text import decode
 from awesome_marl.games._formats._xlsx import read_xlsx
@@ -28,6 +27,7 @@ _FIXED_FORMATS: dict[str, tuple[Callable[[str], object], Callable[[str], StageGa
     "GAMUT's output": (looks_like_gamut, read_gamut),
     "GameTracer's format": (looks_like_gam, read_gam),
 }
+_FENCE = re.compile(r"^ *(?:```|~~~)[`~]*\w* *$", re.MULTILINE)
 _JSON_LATER = re.compile(r'^(?:\{[ \t]*(?:$|")|\[[ \t]*(?:$|\[))', re.MULTILINE)
 _YAML = re.compile(
     r"^[ \t]*- +(?:\[|- |\w+:)|^\w+: +[\[{]|^\w+:[ \t]*\n(?:[ \t]*- |[ \t]+\S+:)", re.MULTILINE
@@ -51,17 +51,22 @@ def read_game_file(path: Path, options: ReadOptions, notices: Notes) -> StageGam
 
 def read_game_bytes(data: bytes, options: ReadOptions, notices: Notes) -> StageGame:
     if data.startswith(b"\x93NUMPY"):
-        return read_npy(data, options, notices)
+        return read_npy(io.BytesIO(data), options, notices)
     if data.startswith(b"PK\x03\x04"):
         return _read_archive(data, options, notices)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an old or encrypted Excel workbook; save it as xlsx or CSV")
     text = decode(data, options.encoding, notices)
+    if "```" in text or "~~~" in text:
+        for line, fence in enumerate(text.split("\n"), 1):
+            if _FENCE.match(fence):
+                notices.set_aside(line, fence)
+        text = _FENCE.sub("", text)
     if not text.strip():
         raise InputError("the file is empty")
     if options.delimiter:
         return read_delimited(text, options, notices)
-    if options.layout in (None, "player_first", "cells"):
+    if options.layout in (None, *ARRAY_LAYOUTS):
         if re.match(r"\s*EFG\s+[0-9]", text):
             raise InputError("this is an extensive-form game; export it from Gambit as NFG")
         for name, (looks_like, read) in _FIXED_FORMATS.items():
@@ -70,8 +75,8 @@ def read_game_bytes(data: bytes, options: ReadOptions, notices: Notes) -> StageG
                 return read(text)
         if re.match(r"\s*(\{\s*[\"'}]|\[\s*[\[{])", text):
             return read_json(text, options, notices)
-    if (lines := markup_lines(text)) is not None:
-        game = read_table(tidy_rows(lines), "markup", options, notices)
+    if (lines := markup_lines(text, notices)) is not None:
+        game = read_table(lines, "markup", options, notices)
         notices.how += ", in Markdown or LaTeX"
         return game
     _refuse_other_languages(text[:100_000])
@@ -80,10 +85,8 @@ def read_game_bytes(data: bytes, options: ReadOptions, notices: Notes) -> StageG
 
 def _refuse_other_languages(text: str) -> None:
     if found := _JSON_LATER.search(text):
-        start, line = (
-            text.count("\n", 0, at) + 1 for at in (len(text) - len(text.lstrip()), found.start())
-        )
-        if line > start:
+        start = text.count("\n", 0, len(text) - len(text.lstrip())) + 1
+        if (line := text.count("\n", 0, found.start()) + 1) > start:
             raise InputError(f"line {start}: JSON starts on line {line}; delete what is around it")
     if _YAML.search(text):
         raise InputError("this is YAML, which is not read; save it as JSON or as a table")

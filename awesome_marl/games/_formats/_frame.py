@@ -5,6 +5,7 @@ from typing import Any
 from awesome_marl._errors import InputError
 from awesome_marl.games._formats._cells import Cell
 from awesome_marl.games._formats._options import Notes, ReadOptions
+from awesome_marl.games._formats._text import made_alike
 from awesome_marl.games._formats.layouts._choose import read_layout
 from awesome_marl.games._formats.layouts._fit import Table
 from awesome_marl.games._payoffs import MAX_PAYOFFS
@@ -28,10 +29,7 @@ def read_frame(frame: Any, options: ReadOptions, notes: Notes) -> StageGame:
     if frame.index.nlevels > 1:
         labels, keys = [name or "action" for name in frame.index.names], list(frame.index)
     elif frame.index.name or list(frame.index) != list(range(len(frame))):
-        labels, keys = (
-            [frame.index.name if not frame.index.is_unique else ""],
-            list(zip(frame.index)),
-        )
+        labels, keys = ["" if frame.index.is_unique else frame.index.name], list(zip(frame.index))
     if labels:
         rows = [[*key, *row] for key, row in zip(keys, rows, strict=True)]
 
@@ -40,11 +38,12 @@ def read_frame(frame: Any, options: ReadOptions, notes: Notes) -> StageGame:
 
     body = [cells(row, line) for line, row in enumerate(rows, 2)]
     above = upper and cells([""] * len(labels) + upper, 1)
-    return read_layout(Table(body, cells(labels + header, 1), "cell", above), options, notes)
+    table = Table(body, cells(labels + header, 1), above, "cell", options, Notes())
+    return read_layout(table, notes)
 
 
 def _text(value: Any) -> str:
     if isinstance(value, tuple | list) or getattr(value, "ndim", 0) > 0:
         return f"({', '.join(map(_text, value))})"
-    text = str(value).strip()
+    text = made_alike(str(value)).strip()
     return "" if text in ("None", "nan", "<NA>") or text.startswith("Unnamed: ") else text

@@ -20,7 +20,8 @@ def looks_like_gam(text: str) -> bool:
     height, width = (int(word[:9]) for word in text.split(maxsplit=2)[:2])
     if widths[0] == 2 and set(widths[1:]) == {width} and len(widths) == 1 + 2 * height:
         return False  # A size line, and two matrices.
-    if widths[0] == 1 and max(widths) > 1:
+    is_counted_square = len(widths) == 1 + height and set(widths[1:]) == {height}
+    if widths[0] == 1 and max(widths) > 1 and not is_counted_square:
         return True
     head = text.split(maxsplit=MAX_PLAYERS + 1)[: MAX_PLAYERS + 1]
     sizes = [int(word) if re.fullmatch("[0-9]{1,9}", word) else 0 for word in head]
@@ -35,3 +36,8 @@ def read_gam(text: str) -> StageGame:
     counts = [tokens.integer("an action count") for _ in range(n_players)]
     blocks = tokens.payoffs(check_size(counts)).reshape((*counts, n_players), order="F")
     return StageGame(np.moveaxis(blocks, -1, 0))
+
+
+def write_gam(game: StageGame) -> str:
+    blocks = (" ".join(map(repr, table.ravel(order="F").tolist())) for table in game.payoffs)
+    return "\n".join([str(game.n_players), " ".join(map(str, game.action_counts)), *blocks]) + "\n"

@@ -47,9 +47,8 @@ def _rows(text: str) -> Iterator[JointRow]:
 def _checked(row: JointRow, counts: list[int]) -> JointRow:
     place, joint, values = row
     if not len(joint) == len(values) == len(counts):
-        raise InputError(
-            f"{place}: {len(joint)} actions and {len(values)} payoffs for {len(counts)} players"
-        )
+        found = f"{len(joint)} actions and {len(values)} payoffs"
+        raise InputError(f"{place}: {found} for {len(counts)} players")
     for action, count in zip(joint, counts, strict=True):
         if not 0 <= action < count:
             raise InputError(f"{place}: action {action + 1} is not between 1 and {count}")

@@ -1,6 +1,5 @@
 """Payoffs that are listed one joint action at a time, in any order."""
 
-import itertools
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -21,11 +20,9 @@ def assemble(rows: Iterable[JointRow], action_names: Sequence[Sequence[object]])
     def describe(joint: Iterable[int]) -> str:
         return ", ".join(str(action_names[p][action]) for p, action in enumerate(joint))
 
-    rows = iter(rows)
-    first_row = next(rows, None)
-    payoffs = np.empty((*counts, len(first_row[2]) if first_row else 0))
-    listed = np.zeros(counts, dtype=bool)
-    for place, joint, values in itertools.chain([first_row] if first_row else [], rows):
+    payoffs, listed = np.empty(0), np.zeros(counts, dtype=bool)
+    for place, joint, values in rows:
+        payoffs = payoffs if payoffs.size else np.empty((*counts, len(values)))
         if listed[joint]:
             raise InputError(f"{place}: the joint action ({describe(joint)}) is listed twice")
         listed[joint], payoffs[joint] = True, values

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from awesome_marl._errors import InputError, brief, suggest
-from awesome_marl.games._count_game import CountGame
-from awesome_marl.games._formats import _counted
+from awesome_marl.games._count_game import CountGame, counted_from_rows, others_spreads
 from awesome_marl.games._formats._arrays import player_first
-from awesome_marl.games._formats._json_keys import keyed_game, payoff_key
+from awesome_marl.games._formats._json_keys import find_payoffs, keyed_game
 from awesome_marl.games._formats._options import Notes, ReadOptions
 from awesome_marl.games._formats._text import parse_number, plain_signs
 from awesome_marl.games._payoffs import MAX_PAYOFFS, MAX_PLAYERS
@@ -18,6 +17,7 @@ from awesome_marl.games._stage_game import StageGame
 FORMAT = "awesome-marl-game"
 VERSION = 2
 """It adds noise and count games. Others are written as version 1, which every release reads."""
+_COUNTED = "payoffs_by_spread"
 _NOISE = ("noise", "noise_kind")
 _LABELS = ("name", "player_names", "action_names")
 
@@ -28,6 +28,11 @@ def read_json(text: str, options: ReadOptions, notes: Notes) -> StageGame:
     document, notes.how = _parse(text), "JSON"
     if not isinstance(document, dict):
         document = {"payoffs": document}
+    is_keyed = "payoffs" not in document and sum(type(it) is dict for it in document.values()) != 1
+    if is_keyed and (game := keyed_game(document, options, notes)):
+        return game
+    if _COUNTED not in document and document.get("format", FORMAT) == FORMAT:
+        document = find_payoffs(document, notes)
     if document.get("format", FORMAT) != FORMAT:
         raise InputError(f"the format is {brief(document['format'])}, not {FORMAT!r}")
     if document.get("version", VERSION) not in (1, "1", VERSION, str(VERSION)):
@@ -35,14 +40,8 @@ def read_json(text: str, options: ReadOptions, notes: Notes) -> StageGame:
             f"the format version is {brief(document['version'])}, and this release reads "
             f"up to {VERSION}; upgrade awesome-marl"
         )
-    if _counted.KEY in document:
-        return _counted.read_counted(document, _numbers(document[_counted.KEY], ()))
-    if "payoffs" not in document:
-        inner = [key for key, value in document.items() if isinstance(value, dict)]
-        if len(inner) != 1 and (game := keyed_game(document, options, notes)):
-            return game
-        notes.how += f", from the key {brief(key := payoff_key(document))}"
-        document["payoffs"] = document.pop(key)
+    if _COUNTED in document:
+        return _count_game(document)
     options_read = (*_LABELS, *_NOISE) if "format" in document else _LABELS
     known = ("format", "version", "payoffs", *options_read)
     for key in sorted(document.keys() - known):
@@ -51,14 +50,23 @@ def read_json(text: str, options: ReadOptions, notes: Notes) -> StageGame:
     if game := keyed_game(document["payoffs"], options, notes):
         return StageGame(game.payoffs, **game._labels | labels)
     payoffs = _numbers(document["payoffs"], ())
-    if "format" in document and options.layout is None and not _is_matrix(payoffs):
-        return StageGame(payoffs, **labels)  # We wrote it.
     try:
         array = np.array(payoffs, dtype=np.float64)
     except (ValueError, OverflowError):
         return StageGame(payoffs)  # That says what is wrong.
-    is_one_player = array.ndim == 2 and len(array) == 1
-    return StageGame(array if is_one_player else player_first(array, options, notes), **labels)
+    is_ours = "format" in document and options.layout is None
+    is_as_given = len(array) == 1 if array.ndim == 2 else is_ours  # One row is one player's table.
+    return StageGame(array if is_as_given else player_first(array, options, notes), **labels)
+
+
+def _count_game(document: dict[str, Any]) -> CountGame:
+    rows, players = _numbers(document[_COUNTED], ()), document.get("players", 0)
+    if not isinstance(names := document.get("actions"), list):
+        raise InputError("a count game needs a list of its actions")
+    shape = others_spreads(players, len(names)).shape
+    if (found := np.array(rows, dtype=object).shape) != shape:
+        raise InputError(f"{_COUNTED} must have the shape {shape} for these players, not {found}")
+    return counted_from_rows(rows, players, names, document.get("name", ""))
 
 
 def _parse(text: str) -> Any:
@@ -94,17 +102,11 @@ def _numbers(item: Any, index: tuple[int, ...]) -> Any:
     return number
 
 
-def _is_matrix(payoffs: Any) -> bool:
-    """One list of numbers is a one-player game; two or more are a matrix."""
-    if not isinstance(payoffs, list) or len(payoffs) < 2:
-        return False
-    return all(isinstance(row, list) and row and not isinstance(row[0], list) for row in payoffs)
-
-
 def write_json(game: StageGame) -> str:
     fields: dict[str, Any] = {"format": FORMAT, "version": VERSION}
     if isinstance(game, CountGame):
-        fields |= _counted.counted_fields(game)
+        fields |= {"name": game.name, "players": game.n_players, "actions": game.action_names[0]}
+        fields[_COUNTED] = game._rows.tolist()
     else:
         fields |= {"version": 1} if game.noise is None else {}
         fields |= {**game._labels, "payoffs": game.payoffs.tolist(), **game._noise_options}

@@ -1,16 +1,15 @@
-"""JSON that is keyed by action, or has its payoffs under a key of its own."""
+"""JSON that is keyed by action, or has its payoffs nested among other things."""
 
 import re
 from collections.abc import Iterator
 from typing import Any
 
 from awesome_marl._errors import InputError, brief
+from awesome_marl.games._formats._arrays import with_both_payoffs
 from awesome_marl.games._formats._joint_rows import assemble
 from awesome_marl.games._formats._options import Notes, ReadOptions
-from awesome_marl.games._formats._single_numbers import with_both_payoffs
 from awesome_marl.games._formats._text import parse_number
-from awesome_marl.games._formats.layouts._extras import name_players
-from awesome_marl.games._formats.layouts._grid import is_doubtful_label
+from awesome_marl.games._formats.layouts._headings import is_doubtful_label, name_players
 from awesome_marl.games._payoffs import MAX_PLAYERS
 from awesome_marl.games._stage_game import StageGame
 
@@ -48,9 +47,11 @@ def keyed_game(document: Any, options: ReadOptions, notes: Notes) -> StageGame |
     return StageGame(with_both_payoffs(payoffs, options, notes), action_names=names)
 
 
-def payoff_key(document: dict[str, Any]) -> str:
-    """The one key whose value could be a game."""
-    found = [key for key, value in document.items() if _could_be_payoffs(value)]
+def find_payoffs(document: dict[str, Any], notes: Notes) -> dict[str, Any]:
+    """The object that holds the one value which could be a game, with that under "payoffs"."""
+    found = list(_candidates(document, ()))
+    found = [it for it in found if len(it[0]) == 1] or found
+    found = [it for it in found if it[0][-1] == "payoffs"] or found
     if not found:
         cells = [(keys, value) for keys, value in _leaves(document, ()) if len(keys) > 1]
         broken = [(keys, value) for keys, value in cells if not _cell(value)]
@@ -59,10 +60,27 @@ def payoff_key(document: dict[str, Any]) -> str:
         raise InputError(f"there is no 'payoffs' key among {brief(list(document))}")
     if len(found) > 1:
         raise InputError(
-            f"there is no 'payoffs' key, and each of {brief(found)} could hold payoffs; put the "
+            f"each of {brief(['.'.join(path) for path, _ in found])} could hold payoffs; put one "
             "game under 'payoffs', as a table for each player"
         )
-    return found[0]
+    path, holder = found[0]
+    notes.how += f", from the key {brief('.'.join(path))}" * (path != ("payoffs",))
+    if len(path) > 1 and (outer := [key for key in document if key != path[0]]):
+        notes.append(f"ignored the keys {brief(outer)}")
+    return {"payoffs" if key == path[-1] else key: value for key, value in holder.items()}
+
+
+def _candidates(item: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """The keys that lead to each, and the object that holds it."""
+    for key, value in item.items() if isinstance(item, dict) else enumerate(item):
+        holds_objects = isinstance(value, list) and value and isinstance(value[0], dict)
+        is_container = (holds_objects or isinstance(value, dict)) and len(path) < MAX_PLAYERS
+        if isinstance(item, dict) and _could_be_payoffs(value):
+            yield (*path, str(key)), item
+        elif inner := list(_candidates(value, (*path, str(key)))) if is_container else []:
+            yield from inner
+        elif key == "payoffs":
+            yield (*path, key), item  # Reading it will name its fault.
 
 
 def _could_be_payoffs(value: Any) -> bool:

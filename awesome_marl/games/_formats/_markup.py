@@ -3,13 +3,15 @@
 import re
 
 from awesome_marl._errors import InputError
+from awesome_marl.games._formats._cells import Lines
+from awesome_marl.games._formats._options import Notes
 
-Lines = list[tuple[int, list[str]]]
-
-_RULE = re.compile(r"[\s|:+]*-[-\s|:+]*")
+_RULE = re.compile(r"(?=.*[|+])[\s|:+]*[-=][-=\s|:+]*")
+_BOXES = str.maketrans("│┃║─━═┌┬┐├┼┤└┴┘", "|||---+++++++++")
 _TABULAR = re.compile(
     r"\\begin\{(tabular[x*]?|array|longtable|[pbBv]?matrix|game)\}(.*?)\\end\{\1\}", re.DOTALL
 )
+_COMMENT = re.compile(r"(?<!\\)%.*")
 _GROUP = r"\{(?:[^{}]|\{[^{}]*\})*\}"
 _DECORATION = re.compile(
     r"\\(?:hline|(?:top|mid|bottom)rule|centering|left|right|displaystyle|bf|it|quad)(?![a-zA-Z])"
@@ -19,26 +21,27 @@ _DECORATION = re.compile(
 )
 
 
-def markup_lines(text: str) -> Lines | None:
-    """None if the text holds no such table."""
-    if "\\begin{" in text and (tables := list(_TABULAR.finditer(_uncommented(text)))):
+def markup_lines(text: str, notes: Notes) -> Lines | None:
+    """None if the text holds no such table. The lines around it are set aside."""
+    latex = _COMMENT.sub(lambda it: " " * len(it[0]), text) if "\\begin{" in text else ""
+    if tables := list(_TABULAR.finditer(latex)):
         _require_one([text.count("\n", 0, it.start()) + 1 for it in tables])
-        return _latex(tables[0], text.count("\n", 0, tables[0].start(2)) + 1)
-    if "|" not in text:
+        first, last = (text.count("\n", 0, at) + 1 for at in tables[0].span(2))
+        inside, cells = set(range(first, last + 1)), _latex(tables[0], first)
+    elif "|" in (text := text if text.isascii() else text.translate(_BOXES)):
+        lines = dict(enumerate(map(str.strip, text.split("\n")), 1))
+        rules = {at for at, line in lines.items() if _RULE.fullmatch(line)}
+        rows = [at for at, line in lines.items() if "|" in line and at not in rules]
+        if not (rules or all(lines[at][0] == lines[at][-1] == "|" for at in rows)):
+            return None
+        inside, cells = {*rows, *rules}, [(at, _markdown_cells(lines[at])) for at in rows]
+        _require_one([at for at in rows if at + 1 in rules and at - 1 not in inside])
+    else:
         return None
-    lines = [(at, line.strip()) for at, line in enumerate(text.split("\n"), 1) if "|" in line]
-    rules = [at for at, line in lines if _RULE.fullmatch(line)]
-    if not (rules or all(line[0] == line[-1] == "|" for _, line in lines)):
-        return None
-    numbers = {at for at, _ in lines}
-    _require_one(
-        [
-            at - 1
-            for at in rules
-            if (at - 1 in numbers and at - 2 not in numbers and at - 2 > 0) or at == 2
-        ]
-    )
-    return [(at, _markdown_cells(line)) for at, line in lines if at not in rules]
+    for at, line in enumerate(text.split("\n"), 1):
+        if at not in inside and line.strip():
+            notes.set_aside(at, line.strip())
+    return cells
 
 
 def _require_one(starts: list[int]) -> None:
@@ -50,11 +53,6 @@ def _markdown_cells(line: str) -> list[str]:
     cells = re.split(r"(?<!\\)\|", line.removeprefix("|").removesuffix("|"))
     plain = (re.sub(r"\*\*|__|`|</?[biu]>", "", cell).replace("\\|", "|") for cell in cells)
     return [_plain_latex(cell) if cell.count("$") > 1 else cell for cell in plain]
-
-
-def _uncommented(text: str) -> str:
-    """With every character left in its place."""
-    return re.sub(r"(?<!\\)%.*", lambda comment: " " * len(comment[0]), text)
 
 
 def _latex(table: re.Match[str], line: int) -> Lines:

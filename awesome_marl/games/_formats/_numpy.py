@@ -1,6 +1,5 @@
 """NumPy's .npy files, and .npz archives. Pickled objects are never loaded."""
 
-import io
 import math
 import tokenize
 import warnings
@@ -10,15 +9,10 @@ from typing import IO
 import numpy as np
 
 from awesome_marl._errors import InputError
-from awesome_marl._types import Floats
 from awesome_marl.games._formats._arrays import player_first
 from awesome_marl.games._formats._options import Notes, ReadOptions
 from awesome_marl.games._payoffs import MAX_PAYOFFS
 from awesome_marl.games._stage_game import StageGame
-
-
-def read_npy(data: bytes, options: ReadOptions, notes: Notes) -> StageGame:
-    return _game(_read_array(io.BytesIO(data)), options, notes)
 
 
 def read_npz(archive: zipfile.ZipFile, options: ReadOptions, notes: Notes) -> StageGame:
@@ -26,17 +20,12 @@ def read_npz(archive: zipfile.ZipFile, options: ReadOptions, notes: Notes) -> St
     if len(names) > 1 and "payoffs.npy" not in names:
         raise InputError(f"the archive holds {len(names)} arrays; name the game's one 'payoffs'")
     with archive.open(names[0] if len(names) == 1 else "payoffs.npy") as member:
-        return _game(_read_array(member), options, notes)
+        return read_npy(member, options, notes)
 
 
-def _game(array: Floats, options: ReadOptions, notes: Notes) -> StageGame:
-    notes.how = "a NumPy array"
-    return StageGame(player_first(array, options, notes))
-
-
-def _read_array(stream: IO[bytes]) -> Floats:
+def read_npy(stream: IO[bytes], options: ReadOptions, notes: Notes) -> StageGame:
     """Read the header first, so that a declared size is refused before it is allocated."""
-    npy = np.lib.format
+    npy, notes.how = np.lib.format, "a NumPy array"
     try:
         with warnings.catch_warnings(action="ignore"):
             old = npy.read_magic(stream) == (1, 0)
@@ -54,4 +43,5 @@ def _read_array(stream: IO[bytes]) -> Floats:
         raise InputError(f"the data does not fill the declared shape {shape} exactly")
     array = np.frombuffer(content, dtype).reshape(shape, order="F" if fortran_order else "C")
     with np.errstate(all="ignore"):
-        return array.astype(np.float64)
+        array = array.astype(np.float64)
+    return StageGame(player_first(array, options, notes))

@@ -1,37 +1,43 @@
-"""The options that settle an ambiguous file."""
+"""The options that settle an ambiguous file, and the notes on how it was read."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from awesome_marl._checks import one_of
 from awesome_marl._errors import InputError, brief
 
+ARRAY_LAYOUTS = ("player_first", "cells")
+_GRIDS = ("grid", "labelled_grid", "numbered_columns", "cross")
 CHOICES = {
     "single_numbers": ("zero_sum", "common", "symmetric"),
     "decimal": ("point", "comma"),
     "delimiter": ("comma", "semicolon", "tab", "space"),
-    "layout": (
-        "grid",
-        "labelled_grid",
-        "rows",
-        "split_pairs",
-        "side_by_side",
-        "two_matrices",
-        "cross",
-        "numbered_columns",
-        "player_first",
-        "cells",
-    ),
+    "layout": (*_GRIDS, "rows", "split_pairs", "side_by_side", "two_matrices", *ARRAY_LAYOUTS),
 }
 
+_MOST_NOTES = 20
 Columns = str | int | Sequence[str | int]
 """Headings, or numbers from 1. One string may list several, with commas."""
 
 
 class Notes(list[str]):
-    """The notices that reading a file gave rise to, and `how` it was read."""
+    """The notices that a file gave rise to, `how` it was read, and what was set `aside` by line."""
 
-    how = ""
+    def __init__(self) -> None:
+        self.how = ""
+        self.aside: list[tuple[int, str]] = []
+
+    def set_aside(self, line: int, text: str, could_be_data: bool = False) -> None:
+        """Text that is mostly numbers could always have been data."""
+        numbers, words = (len(re.findall(it, text)) for it in (r"\b\d[\d.]*", r"\b[^\W\d]\w+"))
+        self.aside.append((line, brief(text)))
+        if (could_be_data or numbers >= min(words + 1, max(words, 2))) and len(self) < _MOST_NOTES:
+            self.append(f"set aside line {line}, {brief(text)}, which could have been data")
+
+    def absorb(self, other: "Notes") -> None:
+        self.how, self.aside = other.how, self.aside + other.aside
+        self.extend(other)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+from unicodedata import normalize
 
 from awesome_marl._errors import InputError, brief
 from awesome_marl.games._formats._options import how_to_pass
@@ -18,6 +19,12 @@ _MARKS = [
 _DASHES = "\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d"
 _SIGNS = str.maketrans(dict.fromkeys(_DASHES, "-") | {"\u2044": "/", "\u200b": None})
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+# A no-break space before three digits separates thousands, and not two payoffs.
+_ODD_SPACE = re.compile(r"(?<![0-9])[^\S\x00-\x7f]|[^\S\x00-\x7f](?![0-9]{3})")
+_ODD_BRACKETS = re.compile(
+    r"[\uff08\uff3b\u27e8\u3008]([^a-zA-Z\n]{3,80}?)[\uff09\uff3d\u27e9\u3009]"
+)
+_PLUS_MINUS = re.compile(r"(?<=[0-9%]) ?(?:±|\+/-|\\pm) ?(?=[0-9.])")
 _FRACTION = re.compile(r"([+-]?[0-9]{1,1000}) ?/ ?([0-9]{1,1000})")
 
 
@@ -51,6 +58,14 @@ def _detect_encoding(data: bytes) -> str:
     if abs(even - odd) > len(head) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8"
+
+
+def made_alike(text: str) -> str:
+    """With one kind of space, of bracket around numbers, and of plus-or-minus sign."""
+    if not text.isascii():
+        text = _ODD_SPACE.sub(" ", normalize("NFC", text))
+        text = _ODD_BRACKETS.sub(lambda inside: f"({normalize('NFKC', inside[1])})", text)
+    return _PLUS_MINUS.sub("±", text) if "±" in text or "+/-" in text or "\\" in text else text
 
 
 def plain_signs(text: str) -> str:

@@ -3,12 +3,11 @@
 import datetime
 import io
 import warnings
-from collections.abc import Iterator
 from typing import Any
 
 from awesome_marl._checks import one_of
 from awesome_marl._errors import InputError, import_extra
-from awesome_marl.games._formats._cells import Row, is_numeric, tidy_rows
+from awesome_marl.games._formats._cells import Lines, is_numeric
 from awesome_marl.games._formats._options import Notes, ReadOptions, how_to_pass
 from awesome_marl.games._formats._table import read_table
 from awesome_marl.games._payoffs import MAX_PAYOFFS
@@ -17,9 +16,7 @@ from awesome_marl.games._stage_game import StageGame
 
 def read_xlsx(data: bytes, options: ReadOptions, notices: Notes) -> StageGame:
     tables = _read_sheets(data, options.sheet)
-    numeric = [
-        name for name, rows in tables.items() if any(is_numeric(c.text) for r in rows for c in r)
-    ]
+    numeric = [name for name, lines in tables.items() if _holds_numbers(lines)]
     if not numeric:
         raise InputError("no sheet holds payoffs")
     if len(numeric) > 1:
@@ -33,7 +30,11 @@ def read_xlsx(data: bytes, options: ReadOptions, notices: Notes) -> StageGame:
         raise InputError(f"sheet {numeric[0]!r}, {error}") from None
 
 
-def _read_sheets(data: bytes, only: str | None) -> dict[str, list[Row]]:
+def _holds_numbers(lines: Lines) -> bool:
+    return any(is_numeric(text.partition("±")[0].strip()) for _, row in lines for text in row)
+
+
+def _read_sheets(data: bytes, only: str | None) -> dict[str, Lines]:
     openpyxl = import_extra("openpyxl", "xlsx")
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -46,14 +47,14 @@ def _read_sheets(data: bytes, only: str | None) -> dict[str, list[Row]]:
                 names = [one_of("sheet", only, names)]
             else:
                 names = [name for name in names if values[name].sheet_state == "visible"]
-            return {name: tidy_rows(_lines(values[name], formulas[name])) for name in names}
+            return {name: list(_lines(values[name], formulas[name])) for name in names}
     except InputError:
         raise
     except Exception as error:  # openpyxl lets its XML parsers' many errors through.
         raise InputError(f"the workbook is damaged: {error!r}") from None
 
 
-def _lines(values: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
+def _lines(values: Any, formulas: Any) -> Lines:
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # Some programs declare a wrong size.
     cells = 0
