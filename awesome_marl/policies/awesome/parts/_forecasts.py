@@ -101,8 +101,9 @@ def _move_on(forecasts: State, own: int, others: int) -> None:
 def _add(sums: Floats, decay: float, payoffs: Ints, rival: Ints) -> None:
     for action in range(len(payoffs)):
         # The 1 keeps a sum that only decays from becoming subnormal, which is very slow.
-        sums[0, action] = decay * sums[0, action] + (payoffs[action] + 1)
-        sums[1, action] = decay * sums[1, action] + (rival[action] + 1)
+        # Without `float`, plain Python would round the product to 32 bits, unlike Numba.
+        sums[0, action] = decay * float(sums[0, action]) + (payoffs[action] + 1)
+        sums[1, action] = decay * float(sums[1, action]) + (rival[action] + 1)
 
 
 def _best(values: Floats, sign: int) -> int:
