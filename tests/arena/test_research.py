@@ -115,7 +115,7 @@ def test_a_sweep_against_one_opponent(tmp_path):
     assert "Sweep of q_learning: epsilon, learning_rate" in (tmp_path / "report.html").read_text()
     assert np.isnan(result.robustness[0].nash_average)
     assert run("chicken", sweep, opponents=["bully", "nash"], out=tmp_path).reused == 36
-    with pytest.raises(am.InputError, match="which these opponents leave out"):
+    with pytest.raises(am.InputError, match="which this run leaves out"):
         run("chicken", [sweep, "nash"], opponents="bully", out=tmp_path)
 
 
@@ -134,7 +134,7 @@ def test_grids_of_classes_and_plugins():
 
 
 def test_three_different_learners_share_a_game(tmp_path):
-    assert len(Field("abc", mixed=True).lineups(3)) == 27 + 9
+    assert len(Field("abc", mixed=True).lineups(3, 3)) == 27 + 9
     policies = {"give": "cycle(actions=[0])", "keep": "cycle(actions=[1])", "turns": "cycle"}
     result = run("public_goods", policies, out=tmp_path, mixed=True, seeds=1)
     lineups = pd.read_csv(tmp_path / "results.csv")[["policy_0", "policy_1", "policy_2"]]

@@ -43,7 +43,7 @@ def files(folder):
 
 def test_seating():
     def lineups(labels, players):
-        return Field(labels).lineups(players)
+        return Field(labels).lineups(players, players)
 
     scored_seats = Field("ab").scored_seats
     assert set(lineups("ab", 2)) == {(x, y) for x in ("a", "b", None) for y in ("a", "b", None)} - {
@@ -68,11 +68,17 @@ def test_metrics_by_hand():
         "regret": [50, 0],
         "rounds_until_settled": [50, 1],
         "restarts": [None, 0],
+        "swap_regret": [50, 0],
+        "action_0_share": [0, 0],
+        "action_1_share": [1, 1],
     }
     assert metrics["match"] == {
         "nash_conv": 0,
         "empirical_nash_conv": 0.5,
         "rounds_until_settled": 50,
+        "correlated_gap": 0.5,
+        "coarse_correlated_gap": 0.5,
+        "welfare": 3.5,
     }
     cycling = match_metrics(am.play("prisoners_dilemma", ["cycle", "nash"], 101))
     assert cycling["seats"]["rounds_until_settled"] == [None, 1]
@@ -240,7 +246,7 @@ def test_the_report_is_self_contained_and_labels_stay_text(tmp_path):
     text = (tmp_path / "report.html").read_text()
     page = Page(text)
     assert {*labels, "<script>", "<i>"} <= page.texts and not {"b", "i", "script"} & page.tags
-    assert len(page.links) == 9 and all(link.startswith("data:") for link in page.links)
+    assert len(page.links) == 10 and all(link.startswith("data:") for link in page.links)
     for figure in ("leaderboard", "head_to_head", "learning_curves", "strategy_paths_3x3"):
         assert set(labels) <= Page((tmp_path / f"figures/{figure}.svg").read_text()).texts
         assert (tmp_path / f"figures/{figure}.pdf").read_bytes().startswith(b"%PDF")

@@ -77,8 +77,9 @@ def test_what_it_returns_can_be_written_into():
         (MOVE | {"player_2": 0}, "got an action for 'player_2'"),
         *(
             (MOVE | {"player_1": a}, "illegal action .* for player_1.* 0 to 2")
-            for a in (3, -1, 1.0, "1", None, [1])
+            for a in (3, -1, 1.0, None, [1])
         ),
+        (MOVE | {"player_1": "1"}, "illegal action '1' for player_1. Choose from: paper, rock"),
         ([0, 1], "must be a dict"),
     ],
 )

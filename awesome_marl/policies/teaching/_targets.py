@@ -95,7 +95,7 @@ class _Leader:
     def __init__(self, payoffs: Floats, player: int, target: Ints, attack: Floats) -> None:
         self._payoffs, self._player, self._target, self._attack = payoffs, player, target, attack
         self._means = payoffs[:, target[:, 0], target[:, 1]].mean(axis=1)
-        self._rng = np.random.default_rng(0)
+        self._draws = np.random.default_rng(0)
         self.strategies = self._summary()
         self.replies = self._best_replies()
 
@@ -125,8 +125,8 @@ class _Leader:
     def _play(self, rounds: int, replies: Ints | None) -> Ints:
         player, partner, target = self._player, 1 - self._player, self._target.tolist()
         shape, surpluses = self._payoffs.shape[1:], self._payoffs[partner] - self._means[partner]
-        attacks = self._rng.choice(shape[player], rounds, p=self._attack).tolist()
-        whims = self._rng.integers(shape[partner], size=rounds).tolist()
+        attacks = self._draws.choice(shape[player], rounds, p=self._attack).tolist()
+        whims = self._draws.integers(shape[partner], size=rounds).tolist()
         history, actions, guilt, step = [], target[0], 0.0, 1
         for attack, whim in zip(attacks, whims, strict=True):
             own = attack if guilt else target[step][player]
