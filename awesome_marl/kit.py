@@ -30,7 +30,14 @@ from awesome_marl.learning._joint import (
     values_against_rows,
 )
 from awesome_marl.learning._learner import Learner
-from awesome_marl.learning._rates import Decay, Exponential, Rate, checked_rate, rate_at
+from awesome_marl.learning._rates import (
+    Decay,
+    Exponential,
+    Rate,
+    checked_rate,
+    is_exponential,
+    rate_at,
+)
 from awesome_marl.learning._snapshot import snapshot
 from awesome_marl.learning._state import State
 
@@ -41,6 +48,7 @@ __all__ = [  # noqa: RUF022 - Grouped by use.
     "epsilon_greedy",
     "explore",
     "first_best",
+    "is_exponential",
     "joint_index",
     "largest",
     "mix_with_uniform",

@@ -16,8 +16,8 @@ from awesome_marl.games._noise import Noise, noise_generator
 from awesome_marl.games._observations import layout_of
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._briefing import Briefing
+from awesome_marl.learning._compiled_match import CompiledMatch, can_be_compiled
 from awesome_marl.learning._protocol import memory_needed
-from awesome_marl.learning._table import Table, can_be_tabled
 from awesome_marl.seating._eventually_stationary import Lineup
 
 _LONGEST_ENV_STRETCH = 1_000
@@ -47,7 +47,7 @@ class Match:
         self._lineup = Lineup(seated)
         self._has_handovers = any(map(operator.is_not, self._lineup.players, seated))
         self._players: list[Any] = []
-        self._table: Table | None = None
+        self._compiled: CompiledMatch | None = None
         self._env: RepeatedGameEnv | None = None
 
     def advance(self, most: int) -> None:
@@ -56,7 +56,7 @@ class Match:
             self._lineup = Lineup(self._seated)
             most = self._lineup.lasts(most)
         self._seat(self._lineup.players)
-        if (table := self._table) is None:
+        if (table := self._compiled) is None:
             self._step_env(min(most, _LONGEST_ENV_STRETCH))
             return
         if self._route == "auto" and not self._trace and (rounds := min(most, table.holds_for())):
@@ -71,26 +71,26 @@ class Match:
     def catch_up(self) -> None:
         """Take account of the rounds that were played in a stretch that ended with an error."""
         self.played = int(self.tally.action_counts()[0].sum())
-        if self._table:
-            self._note_table(self._table, self.played - self._traced)
+        if self._compiled:
+            self._note_table(self._compiled, self.played - self._traced)
 
     def _seat(self, players: list[Any]) -> None:
         """Between stretches, a seat may have handed over, or been reset by a callback."""
         are_same = players is self._players or (
             bool(self._players) and all(map(operator.is_, players, self._players))
         )
-        if are_same and (self._table is None or self._table.is_current()):
+        if are_same and (self._compiled is None or self._compiled.is_current()):
             return
-        if self._table and self._unstepped:
-            joints = self._table.actions_of(list(self._unstepped)[::-1])
+        if self._compiled and self._unstepped:
+            joints = self._compiled.actions_of(list(self._unstepped)[::-1])
             latest = [*map(layout_of(self._game.action_counts).encode, joints), self._state]
             self._state = np.concatenate(latest)[: len(self._state)]
         self._unstepped.clear()
-        self._players, self._table = players, None
-        if self._route != "env" and can_be_tabled(players):
+        self._players, self._compiled = players, None
+        if self._route != "env" and can_be_compiled(players):
             for player in players:
                 player.before_acting(self._state.copy())
-            self._table = Table(
+            self._compiled = CompiledMatch(
                 self._game, players, self.tally.values, self._noise, self._noise_rng
             )
 
@@ -114,7 +114,7 @@ class Match:
         self._state = env.state()
         self.played += rounds
 
-    def _note_table(self, table: Table, rounds: int) -> None:
+    def _note_table(self, table: CompiledMatch, rounds: int) -> None:
         if self._trace:
             self._note(self._trace, table.actions_of(table.moves(0, rounds)), table.rewards(rounds))
 

@@ -16,10 +16,10 @@ from awesome_marl.games._stage_game import StageGame
 from awesome_marl.games._symmetry import require_symmetry
 from awesome_marl.learning import _loop
 from awesome_marl.learning import _population_loop as loop
+from awesome_marl.learning._compiled_match import can_be_compiled
 from awesome_marl.learning._learner import Learner
 from awesome_marl.learning._protocol import PolicyLike, also_observes
 from awesome_marl.learning._state import source_of
-from awesome_marl.learning._table import can_be_tabled
 from awesome_marl.learning.compiler._binding import machine_code
 from awesome_marl.seating._registry import label_of, make_policy
 
@@ -119,7 +119,7 @@ def play_population(
 
 def _learner(policy: PolicyLike, game: StageGame, seed: int) -> Any:
     learner = make_policy(policy, game, 0, seed)
-    if not can_be_tabled([learner]) or also_observes(learner):
+    if not can_be_compiled([learner]) or also_observes(learner):
         raise UnsupportedGameError(
             f"{label_of(policy)} cannot join a population: a learner must be written with the kit, "
             "and see no more than joint actions and its own reward"

@@ -16,8 +16,8 @@ from awesome_marl.envs._seating import Occupant, Seating, Spares, are_the_same
 from awesome_marl.games._load import GameLike
 from awesome_marl.games._noise import noise_generator
 from awesome_marl.games._stage_game import StageGame
+from awesome_marl.learning._compiled_match import can_be_compiled
 from awesome_marl.learning._protocol import Policy
-from awesome_marl.learning._table import can_be_tabled
 
 MAX_VALUES = 2**28
 """In one step's observations."""
@@ -166,7 +166,7 @@ class BatchedEnv:
         self, rng: np.random.Generator, spares: Spares
     ) -> tuple[dict[str, Policy], dict[str, int]]:
         policies, drawn = self._seating.make(rng, spares)
-        if not (self._seating.is_tabled and can_be_tabled(list(policies.values()))):
+        if not (self._seating.is_tabled and can_be_compiled(list(policies.values()))):
             raise InputError(
                 "BatchedEnv seats only learners that are written with the kit, and do not override "
                 "act or observe. gymnasium.make_vec and SeatedWrapper take any policy"

@@ -10,9 +10,9 @@ from awesome_marl._types import Floats, Ints, Observation
 from awesome_marl.games._noise import Noise
 from awesome_marl.games._observations import layout_of
 from awesome_marl.games._stage_game import StageGame
+from awesome_marl.learning._compiled_copies import CompiledCopies
 from awesome_marl.learning._learner import Learner
 from awesome_marl.learning._loop import IDLE, PLAYING
-from awesome_marl.learning._tables import Tables
 from awesome_marl.learning.compiler._binding import is_interpreting, machine_code
 from awesome_marl.policies.value._q_learning import QLearning
 
@@ -31,7 +31,10 @@ class Copies:
         own_first: bool,
         noise: Noise,
     ) -> None:
-        self._layout, self._tables = layout_of(game.action_counts), Tables(game, noise, count)
+        self._layout, self._compiled = (
+            layout_of(game.action_counts),
+            CompiledCopies(game, noise, count),
+        )
         self._sizes, self._open = np.array(game.action_counts), np.array(open_seats)
         self._shape = count, len(open_seats), memory * self._layout.width
         self._starts = np.array(
@@ -52,7 +55,7 @@ class Copies:
     def seat(
         self, copy: int, learners: Mapping[int, Any], noise: np.random.Generator | None
     ) -> None:
-        self._tables.seat(copy, learners, noise)
+        self._compiled.seat(copy, learners, noise)
         self._watchers.discard(copy)
         if any(map(_watches, learners.values())):
             self._watchers.add(copy)
@@ -77,10 +80,10 @@ class Copies:
         given = np.ascontiguousarray(given, dtype=np.int64)
         if not self._take(given, self._open, self._sizes, self.statuses, self._actions):
             return None
-        for copy in self._tables.follow_resets():
+        for copy in self._compiled.follow_resets():
             self._show(copy)
         rewards = np.zeros(self._actions.shape)
-        self._tables.play(self.statuses, self._actions, rewards)
+        self._compiled.play(self.statuses, self._actions, rewards)
         self._record(self._actions, self.statuses, self.history, self.rounds)
         return rewards
 
@@ -95,7 +98,7 @@ class Copies:
         return np.concatenate([self._layout.encode(actions) for actions in self.history[copy]])
 
     def _show(self, copy: int) -> None:
-        for learner in self._tables.learners(copy).values():
+        for learner in self._compiled.learners(copy).values():
             learner.before_acting(self.state(copy))
 
 

@@ -14,8 +14,8 @@ from awesome_marl.envs._repeated_game import Actions, Infos, Step, checked_actio
 from awesome_marl.envs._seating import Occupant, Seating, Spares, are_the_same, next_seed
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._briefing import Briefing
+from awesome_marl.learning._policy_base import reseed
 from awesome_marl.learning._protocol import Policy
-from awesome_marl.learning._seated import reseed
 
 
 class SeatedWrapper(BaseParallelWrapper):

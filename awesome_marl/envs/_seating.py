@@ -9,10 +9,10 @@ import numpy as np
 
 from awesome_marl._checks import one_of
 from awesome_marl._errors import InputError
+from awesome_marl.learning._compiled_match import can_be_compiled
 from awesome_marl.learning._learner import Learner
 from awesome_marl.learning._protocol import Policy, PolicyLike, memory_needed
 from awesome_marl.learning._state import bytes_of
-from awesome_marl.learning._table import can_be_tabled
 from awesome_marl.seating._registry import (
     can_be_rewound,
     checked_for_seat,
@@ -47,7 +47,7 @@ class Seating:
         if not self.open:
             raise InputError("every seat is taken; leave one open, or use play()")
         if self.has_pool:  # A slip is refused now, and not when it is drawn.
-            self.is_tabled = can_be_tabled(self._samples())
+            self.is_tabled = can_be_compiled(self._samples())
 
     @property
     def has_pool(self) -> bool:

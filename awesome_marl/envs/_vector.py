@@ -12,7 +12,7 @@ from gymnasium.wrappers import OrderEnforcing, PassiveEnvChecker
 from awesome_marl._registration import ENV_ID
 from awesome_marl.envs._copies import Copies
 from awesome_marl.envs._fixed import Fixed
-from awesome_marl.envs._gymnasium import SingleSeatEnv
+from awesome_marl.envs._single_seat import SingleSeatEnv
 from awesome_marl.games._stage_game import StageGame
 
 _BYTES_AN_ENV = 25_000

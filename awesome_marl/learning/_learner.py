@@ -25,10 +25,10 @@ from awesome_marl.games._load import GameLike, load_game
 from awesome_marl.games._payoffs import describe_size
 from awesome_marl.games._stage_game import TIE
 from awesome_marl.games._unknown import UnknownGame
+from awesome_marl.learning._policy_base import SeatedPolicy
 from awesome_marl.learning._protocol import also_observes
 from awesome_marl.learning._rates import Decay, Rate, checked_rate, scaled
 from awesome_marl.learning._seat import Seat
-from awesome_marl.learning._seated import SeatedPolicy
 from awesome_marl.learning._seeding import seed_again
 from awesome_marl.learning._snapshot import snapshot
 from awesome_marl.learning._state import State, fields_of, is_blank, rewinder

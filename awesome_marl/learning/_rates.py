@@ -23,6 +23,8 @@ class Exponential(NamedTuple):
     decay: float
 
 
+_EXPONENTIAL = math.inf
+"""The power that marks a checked rate as exponential, so that all rates share one compiled type."""
 Rate: TypeAlias = float | Decay | Exponential | Sequence[float] | str
 
 
@@ -37,7 +39,7 @@ def checked_rate(name: str, rate: object, high: float = 1.0, ends: str = "[]") -
     if isinstance(rate, Exponential):
         start = real_number(f"the start of {name}", rate.start, 0, high, ends)
         decay = real_number(f"the decay of {name}", rate.decay, 0)
-        return Decay(start, 1 / decay, math.inf) if decay else Decay(start, 1.0, 0.0)
+        return Decay(start, 1 / decay, _EXPONENTIAL) if decay else Decay(start, 1.0, 0.0)
     if not (isinstance(rate, list | tuple) and 1 <= len(rate) <= 3):
         return Decay(real_number(name, rate, 0, high, ends), 1.0, 0.0)
     start, scale, power = Decay(*rate)
@@ -48,9 +50,14 @@ def checked_rate(name: str, rate: object, high: float = 1.0, ends: str = "[]") -
     )
 
 
+def is_exponential(rate: Decay) -> bool:
+    """Whether a checked rate was given as an `Exponential`."""
+    return rate.power == _EXPONENTIAL
+
+
 def scaled(rate: Decay, factor: float) -> Rate:
     """A checked rate times `factor`, in a form that a user could have given."""
-    if rate.power == math.inf:
+    if is_exponential(rate):
         return Exponential(rate.start * factor, 1 / rate.scale)
     return rate._replace(start=rate.start * factor) if rate.power else rate.start * factor
 
@@ -67,6 +74,6 @@ def rate_at(rate: Decay, steps: float) -> float:
         return rate.start / math.sqrt(base)
     if rate.power == 0.75:
         return rate.start / math.sqrt(base * math.sqrt(base))
-    if rate.power == math.inf:
+    if is_exponential(rate):
         return rate.start * math.exp(-steps / rate.scale)
     return rate.start / base**rate.power

@@ -22,7 +22,7 @@ _LARGEST_NEARBY = 512
 """Arrays of up to so many words follow a state's own, so that a learner is fetched in one go."""
 
 
-class Field(NamedTuple):
+class Slot(NamedTuple):
     name: str
     kind: str
     word: int
@@ -33,7 +33,7 @@ class Field(NamedTuple):
     members: "Layout" = ()
 
 
-Layout = tuple[Field, ...]
+Layout = tuple[Slot, ...]
 
 
 class State:
@@ -48,7 +48,7 @@ class State:
     _words: Ints
 
     def __init__(self, fields: Mapping[str, object], read_only: tuple[str, ...] = ()) -> None:
-        arrays: list[tuple[State, Field, NDArray[Any]]] = []
+        arrays: list[tuple[State, Slot, NDArray[Any]]] = []
         layout, size = _layout_of(fields, read_only)
         State._made += 1
         block = np.zeros(size + _nearby_words(fields), dtype=np.int64)
@@ -85,7 +85,7 @@ class State:
             else:
                 self._store(field, value)
 
-    def _store(self, field: Field, number: Any) -> None:
+    def _store(self, field: Slot, number: Any) -> None:
         if field.kind == FLOAT:
             self._floats[field.word] = number
         elif isinstance(number, numbers.Integral | np.bool_):
@@ -110,7 +110,7 @@ class State:
         else:
             raise ValueError(RESHAPED)
 
-    def _field(self, name: str) -> Field:
+    def _field(self, name: str) -> Slot:
         fields = vars(self).get("_fields", {})
         if name not in fields:
             raise AttributeError(no_field(name, tuple(fields.values())))
@@ -225,7 +225,7 @@ def _layout_of(fields: Mapping[str, Any], read_only: tuple[str, ...]) -> tuple[L
     for name, value in fields.items():
         if not isinstance(name, str) or not name.isidentifier() or name.startswith("_"):
             raise InputError(f"{brief(name)} cannot name a field: use a word that starts a-z")
-        field, size = Field(name, _kind_of(name, value), word, name not in read_only), 1
+        field, size = Slot(name, _kind_of(name, value), word, name not in read_only), 1
         if field.kind == ARRAY:
             array = np.asarray(value)
             field = field._replace(dtype=_name_of(array.dtype), ndim=array.ndim)

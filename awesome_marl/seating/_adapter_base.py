@@ -4,7 +4,7 @@ import numpy as np
 
 from awesome_marl._types import Ints, Observation
 from awesome_marl.learning._about import About
-from awesome_marl.learning._seated import SeatedPolicy
+from awesome_marl.learning._policy_base import SeatedPolicy
 from awesome_marl.seating._viewpoint import Home, viewpoint
 
 UNKNOWN_HOME = Home()

@@ -13,7 +13,7 @@ from awesome_marl._errors import InputError, UnsupportedGameError, import_extra
 from awesome_marl._types import Observation
 from awesome_marl.games._load import GameLike
 from awesome_marl.learning._about import About
-from awesome_marl.learning._seated import SeatedPolicy
+from awesome_marl.learning._policy_base import SeatedPolicy
 
 
 class Axelrod(SeatedPolicy):

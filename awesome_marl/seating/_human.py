@@ -5,7 +5,7 @@ from awesome_marl._types import Observation
 from awesome_marl.games._load import GameLike
 from awesome_marl.games._stage_game import action_named
 from awesome_marl.learning._about import About
-from awesome_marl.learning._seated import SeatedPolicy
+from awesome_marl.learning._policy_base import SeatedPolicy
 
 
 class Human(SeatedPolicy):

@@ -15,8 +15,8 @@ from awesome_marl._specs import call_with_options, parse_spec
 from awesome_marl.games._load import GameLike, load_game
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._learner import Learner
+from awesome_marl.learning._policy_base import SeatedPolicy, reseed
 from awesome_marl.learning._protocol import Policy, PolicyLike
-from awesome_marl.learning._seated import SeatedPolicy, reseed
 from awesome_marl.seating._axelrod import Axelrod, is_axelrod
 from awesome_marl.seating._plugins import Plugin, read_plugin
 

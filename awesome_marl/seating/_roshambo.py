@@ -13,7 +13,7 @@ from awesome_marl._errors import InputError, import_extra
 from awesome_marl._types import Observation
 from awesome_marl.games._load import GameLike, load_game
 from awesome_marl.learning._about import About
-from awesome_marl.learning._seated import SeatedPolicy
+from awesome_marl.learning._policy_base import SeatedPolicy
 
 THROWS = 1000
 """The bots are written for episodes of this length."""

@@ -186,7 +186,9 @@ def test_processes_that_start_together_compile_once_and_agree(tmp_path, cold):
 def test_a_tournament_says_once_that_it_compiles(cold):
     line = "tournament --games chicken --policies cycle exp3 --seeds 1 --rounds 9 --no-report --out"
     assert run_cli(*line.split(), "a", **cold).stderr.splitlines() == [
-        "awesome-marl: compiling cycle, exp3 (first use only)"
+        "awesome-marl: compiling cycle, exp3 (first use only)",
+        "awesome-marl: compiled cycle (1 of 2)",
+        "awesome-marl: compiled exp3 (2 of 2)",
     ]
     assert run_cli(*line.split(), "b", **cold).stderr == ""
 

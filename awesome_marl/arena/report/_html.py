@@ -2,7 +2,7 @@
 
 from html import escape
 
-from awesome_marl.arena.tournament._tables import Table
+from awesome_marl.arena.tournament._tables import TextRows
 
 HEAD = """<!doctype html>
 <html lang="en">
@@ -56,7 +56,7 @@ def scrolling(part: str) -> str:
     return f'<div class="scroll">{part}</div>'
 
 
-def table(rows: Table, kind: str = "numbers") -> str:
+def table(rows: TextRows, kind: str = "numbers") -> str:
     """On a phone, each row of a wide table becomes a card that names its cells."""
     header, is_wide = [escape(name) for name in rows[0]], len(rows[0]) > 2
 

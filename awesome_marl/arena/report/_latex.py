@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from awesome_marl._errors import printable
-from awesome_marl.arena.tournament._tables import Table
+from awesome_marl.arena.tournament._tables import TextRows
 
 _ESCAPES = (
     {char: f"\\{char}" for char in "&%$#_{}"}
@@ -33,7 +33,7 @@ _NARROWEST_LABEL, _NARROWEST_TEXT, _LONGEST_RUN = 20, 12, 5
 _NUMBERS = re.compile(r"[-+\d.,%]+( to [-+\d.]+)?")
 
 
-def latex(rows: Table) -> str:
+def latex(rows: TextRows) -> str:
     """Long text wraps. Columns that still do not fit go on in another table below."""
     columns = [list(map(printable, column)) for column in zip(*rows, strict=True)]
     first = min(max(map(_width, columns[0])), _NARROWEST_LABEL)

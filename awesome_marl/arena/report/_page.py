@@ -366,7 +366,7 @@ class _Page:
         content = base64.b64encode((folder / f"{name}.svg").read_bytes()).decode()
         return f'<img alt="{name.replace("_", " ")}" src="data:image/svg+xml;base64,{content}">'
 
-    def _table(self, name: str, rows: _tables.Table) -> str:
+    def _table(self, name: str, rows: _tables.TextRows) -> str:
         (folder := self._result.folder / "tables").mkdir(exist_ok=True)
         with replacing(folder / f"{name}.tex") as scratch:
             scratch.write_text(latex(rows), encoding="utf-8")

@@ -8,7 +8,7 @@ from concurrent.futures import BrokenExecutor, Future
 
 from awesome_marl.arena.tournament._backends import Backend, wait_for_any
 from awesome_marl.arena.tournament._entries import Entrant
-from awesome_marl.arena.tournament._plan import Match, Terms
+from awesome_marl.arena.tournament._plan import Fixture, Terms
 from awesome_marl.arena.tournament._worker import FAILED, Batch, Outcome, run_batch
 from awesome_marl.games._stage_game import StageGame
 
@@ -19,13 +19,13 @@ _ATTEMPTS = 3
 
 
 def batches(
-    matches: Iterable[Match],
+    matches: Iterable[Fixture],
     games: Mapping[str, StageGame],
     entrants: Mapping[str, Entrant],
     terms: Terms,
     metrics: Mapping[str, Entrant],
 ) -> Iterator[Batch]:
-    def kind(match: Match) -> tuple[str, bool]:
+    def kind(match: Fixture) -> tuple[str, bool]:
         return match.game, all(entrants[label].may_compile for label in match.labels)
 
     for (game, is_compiled), group in itertools.groupby(matches, kind):

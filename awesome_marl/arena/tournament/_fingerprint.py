@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from awesome_marl._errors import PACKAGE, is_users_file
-from awesome_marl.learning._seated import SeatedPolicy
+from awesome_marl.learning._policy_base import SeatedPolicy
 
 _INCIDENTAL = {
     "__dict__",

@@ -18,7 +18,7 @@ Lineup = tuple[str | None, ...]
 """The entrant in each seat. None is a stationary opponent, which makes the match a probe."""
 
 
-class Match(NamedTuple):
+class Fixture(NamedTuple):
     game: str
     lineup: Lineup
     seed: int
@@ -88,12 +88,12 @@ class Field(NamedTuple):
         )
         return list(dict.fromkeys(seatings))
 
-    def matches(self, games: Mapping[str, StageGame], seeds: int) -> Iterator[Match]:
+    def matches(self, games: Mapping[str, StageGame], seeds: int) -> Iterator[Fixture]:
         """Seed by seed, so that an interrupted run has whole seeds."""
         lineups = {kind: self.lineups(*kind) for kind in set(map(seating_of, games.values()))}
         for seed in range(seeds):
             for name, game in games.items():
-                yield from (Match(name, lineup, seed) for lineup in lineups[seating_of(game)])
+                yield from (Fixture(name, lineup, seed) for lineup in lineups[seating_of(game)])
 
     def count_matches(self, games: Mapping[str, StageGame], seeds: int) -> int:
         kinds = Counter(map(seating_of, games.values()))

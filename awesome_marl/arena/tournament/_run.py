@@ -30,6 +30,7 @@ from awesome_marl.arena.tournament._fingerprint import package_digest
 from awesome_marl.arena.tournament._measures import Metrics, resolve_metrics
 from awesome_marl.arena.tournament._plan import MAX_MATCHES, Field, Terms
 from awesome_marl.arena.tournament._result import TournamentResult, result_of
+from awesome_marl.arena.tournament._resuming import configuring, outdated
 from awesome_marl.arena.tournament._same_code import SameCode
 from awesome_marl.arena.tournament._spot_check import changed_policies
 from awesome_marl.arena.tournament._store import FILE_NAME, Store, open_store
@@ -150,13 +151,13 @@ def tournament(
     with contextlib.closing(backend), _claim(folder), open_store(folder, create=True) as store:
         is_same_code = store.settings.get("code") == package_digest()
         suspects = [k for k, it in entrants.items() if not (it.is_built_in and is_same_code)]
-        with store.configuring(games, entrants, field, seeds, terms, replay, measures):
+        with configuring(store, games, entrants, field, seeds, terms, replay, measures):
             reused = store.count_played()
             if store.count_done() < total or suspects:
                 with announcing(say_compiling if progress is not False else lambda name: None):
                     warm_up(games, entrants, backend)
             if changed := changed_policies(store, games, entrants, suspects, backend):
-                raise store.outdated(changed, "has changed: its matches now end differently")
+                raise outdated(store, changed, "has changed: its matches now end differently")
             store.note_told(told_payoffs(games, entrants, backend))
         write_config(folder, games, entrants, field, terms, seeds, measures)
         try:

@@ -12,7 +12,7 @@ import numpy as np
 
 from awesome_marl.arena.tournament._backends import Backend, run_all
 from awesome_marl.arena.tournament._entries import Entrant
-from awesome_marl.arena.tournament._plan import Match
+from awesome_marl.arena.tournament._plan import Fixture
 from awesome_marl.arena.tournament._store import Store
 from awesome_marl.arena.tournament._worker import SKIPPED, Batch, Outcome, run_batch
 from awesome_marl.games._stage_game import StageGame
@@ -29,7 +29,7 @@ def changed_policies(
     suspects: Sequence[str],
     backend: Backend,
 ) -> list[str]:
-    def replay(matches: Sequence[Match]) -> dict[Match, Outcome]:
+    def replay(matches: Sequence[Fixture]) -> dict[Fixture, Outcome]:
         terms = store.terms
         batches = (
             Batch(games[it.game], {label: entrants[label] for label in it.labels}, [it], terms)
@@ -55,10 +55,10 @@ def changed_policies(
 
 
 def _unrepeatable(
-    matches: Sequence[Match],
+    matches: Sequence[Fixture],
     games: Mapping[str, StageGame],
     entrants: Mapping[str, Entrant],
-    replay: Callable[[Sequence[Match]], dict[Match, Outcome]],
+    replay: Callable[[Sequence[Fixture]], dict[Fixture, Outcome]],
 ) -> list[tuple[str, ...]]:
     """Who made these matches end differently twice. Each suspect is also tried alone."""
     suspects = {
@@ -66,7 +66,7 @@ def _unrepeatable(
         for match in matches
     }
     alone = [
-        Match(match.game, (label, *[other] * (games[match.game].n_players - 1)), 0)
+        Fixture(match.game, (label, *[other] * (games[match.game].n_players - 1)), 0)
         for match, labels in suspects.items()
         for label in (labels if len(labels) > 1 else ())
         for other in (None, label)
@@ -91,7 +91,7 @@ def _samples(
         lineups = [(label, *[other] * (games[name].n_players - 1)) for other in (None, label)]
         if met := store.lineups_with(label, name):
             lineups.append(met[turn % len(met)])
-        found = [it for lineup in lineups if (it := store.played(Match(name, lineup, 0)))]
+        found = [it for lineup in lineups if (it := store.played(Fixture(name, lineup, 0)))]
         yield from found
         limit -= bool(found)
         if not limit:
@@ -105,7 +105,7 @@ def _agree(first: Outcome, second: Outcome) -> bool:
     return np.allclose(one, other, rtol=0, atol=1e-10)
 
 
-def _blamed(matches: Sequence[Match]) -> list[str]:
+def _blamed(matches: Sequence[Fixture]) -> list[str]:
     """A match of two policies counts against both only if neither explains it alone."""
     alone = {match.labels[0] for match in matches if len(set(match.labels)) == 1}
     return sorted(

@@ -9,10 +9,10 @@ from awesome_marl.arena.tournament._robustness import Robustness
 from awesome_marl.arena.tournament._standings import Comparison, Standing
 from awesome_marl.arena.tournament._summary import Summary
 
-Table = list[list[str]]
+TextRows = list[list[str]]
 
 
-def leaderboard_table(rows: Sequence[Standing], told: Mapping[str, str]) -> Table:
+def leaderboard_table(rows: Sequence[Standing], told: Mapping[str, str]) -> TextRows:
     """The plain mean and the games played are shown only where they add something."""
     table = [["Policy", "Score", "95% interval", "Mean of what it played", "Games"]] + [
         [
@@ -29,7 +29,7 @@ def leaderboard_table(rows: Sequence[Standing], told: Mapping[str, str]) -> Tabl
     return [[*row[:width], answer] for row, answer in zip(table, answers, strict=True)]
 
 
-def robustness_table(rows: Sequence[Robustness]) -> Table:
+def robustness_table(rows: Sequence[Robustness]) -> TextRows:
     table = [["Policy", "Nash average", "Weight", "Worst case", "In", "Against"]] + [
         [
             row.policy,
@@ -44,7 +44,7 @@ def robustness_table(rows: Sequence[Robustness]) -> Table:
     return table if any(row[1] != "-" for row in table[1:]) else [[it[0], *it[3:]] for it in table]
 
 
-def comparisons_table(rows: Sequence[Comparison]) -> Table:
+def comparisons_table(rows: Sequence[Comparison]) -> TextRows:
     return [["Policy", "Less", "Difference", "Interval", "Ahead?"]] + [
         [
             row.first,
@@ -57,14 +57,14 @@ def comparisons_table(rows: Sequence[Comparison]) -> Table:
     ]
 
 
-def matrix_table(values: Floats, policies: Sequence[str], columns: Sequence[str]) -> Table:
+def matrix_table(values: Floats, policies: Sequence[str], columns: Sequence[str]) -> TextRows:
     rows = zip(policies, values, strict=True)
     return [["Policy", *columns]] + [
         [name, *(_shown(it, ".3f") for it in row)] for name, row in rows
     ]
 
 
-def scorecard_table(rows: Sequence[Standing]) -> Table:
+def scorecard_table(rows: Sequence[Standing]) -> TextRows:
     header = [
         "Policy",
         "Best-responds",
@@ -86,7 +86,7 @@ def scorecard_table(rows: Sequence[Standing]) -> Table:
     ]
 
 
-def problems_table(summary: Summary) -> Table:
+def problems_table(summary: Summary) -> TextRows:
     """Skipped and failed matches, with games that share a cause on one row."""
     grouped = defaultdict(list)
     for problem in sorted(summary.problems):

@@ -13,7 +13,7 @@ from awesome_marl.arena.tournament._worker import running
 from awesome_marl.games._count_game import CountGame
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.games._unknown import PayoffsUnknownError, UnknownGame
-from awesome_marl.learning._seated import SeatedPolicy
+from awesome_marl.learning._policy_base import SeatedPolicy
 from awesome_marl.seating._adapters import is_adapter
 from awesome_marl.seating._registry import is_policy_object, make_policy
 

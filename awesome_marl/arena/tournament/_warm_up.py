@@ -11,7 +11,7 @@ from awesome_marl.arena.tournament._backends import Backend, run_all
 from awesome_marl.arena.tournament._entries import Entrant
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._learner import Learner
-from awesome_marl.learning.compiler._binding import announce, is_compiled
+from awesome_marl.learning.compiler._binding import announce, announce_progress, is_compiled
 from awesome_marl.seating._eventually_stationary import Lineup
 from awesome_marl.seating._registry import make_policy
 
@@ -37,7 +37,9 @@ def warm_up(
     ]
     if cold:
         announce(", ".join(cold) if len(cold) <= 5 else f"{len(cold)} learners")
-        list(run_all([functools.partial(_compile, learners[it], samples) for it in cold], backend))
+    compiles = [functools.partial(_compile, learners[label], samples) for label in cold]
+    for index, _ in enumerate(run_all(compiles, backend)):
+        announce_progress(cold[index], index + 1, len(cold))
 
 
 def _first_seated(entrant: Entrant, games: Sequence[StageGame]) -> Any:

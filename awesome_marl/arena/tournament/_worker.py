@@ -16,7 +16,7 @@ from awesome_marl.arena._play import play_checked, random_length
 from awesome_marl.arena._result import MatchResult
 from awesome_marl.arena.tournament._entries import Entrant
 from awesome_marl.arena.tournament._measures import measured
-from awesome_marl.arena.tournament._plan import Match, Terms
+from awesome_marl.arena.tournament._plan import Fixture, Terms
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._state import bytes_of
 from awesome_marl.policies.scripted._stationary import Stationary
@@ -34,13 +34,13 @@ _MOST_SPARES, _MOST_SPARE_BYTES, _LARGEST_SPARED_GAME = 2000, 20_000_000, 1000
 class Batch(NamedTuple):
     game: StageGame
     entrants: dict[str, Entrant]
-    matches: list[Match]
+    matches: list[Fixture]
     terms: Terms
     metrics: Mapping[str, Entrant] = {}
 
 
 class Outcome(NamedTuple):
-    match: Match
+    match: Fixture
     status: str
     reason: str = ""
     metrics: dict[str, Any] | None = None
@@ -100,7 +100,7 @@ def running(seed: int, entrants: Sequence[Entrant]) -> Iterator[None]:
         yield
 
 
-def _run_match(batch: Batch, match: Match) -> Outcome:
+def _run_match(batch: Batch, match: Fixture) -> Outcome:
     seed = batch.terms.seed_for(batch.game._digest, match.lineup, match.seed)
     try:
         with running(
@@ -131,7 +131,7 @@ def _stops(terms: Terms, seed: int) -> Sequence[int]:
     )
 
 
-def _seat(batch: Batch, match: Match, seat: int, seed: int) -> Any:
+def _seat(batch: Batch, match: Fixture, seat: int, seed: int) -> Any:
     game, label = batch.game, match.lineup[seat]
     if label is not None:
         return _spares.take(batch.entrants[label], game, seat, seed)
@@ -144,7 +144,7 @@ def _seat(batch: Batch, match: Match, seat: int, seed: int) -> Any:
     return Stationary(game, seat, seed, strategy=strategy)
 
 
-def _curves(result: MatchResult, match: Match, rounds: int) -> Floats:
+def _curves(result: MatchResult, match: Fixture, rounds: int) -> Floats:
     """NaN after a match that ended early."""
     curves, game, stops = result.curves, result.game, checkpoint_rounds(rounds, CHECKPOINTS)
     rows = np.searchsorted(curves.rounds, [stop for stop in stops if stop <= result.rounds])

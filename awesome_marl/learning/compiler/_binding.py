@@ -24,7 +24,7 @@ _NO_MACHINE_CODE = -1
 """Stands for a rule's address. The loop takes 0 to mean an open seat."""
 
 _interpreting = ContextVar("interpreting", default=False)
-_listener: ContextVar[Callable[[str], None]] = ContextVar("listener", default=lambda name: None)
+_listener: ContextVar[Callable[[str], None]] = ContextVar("listener", default=lambda news: None)
 _is_compiler_broken = False
 
 
@@ -43,16 +43,20 @@ def interpreting() -> contextlib.AbstractContextManager[None]:
 
 
 def announcing(listener: Callable[[str], None]) -> contextlib.AbstractContextManager[None]:
-    """Within this, `listener` hears a learner's name before a wait for its machine code."""
+    """Within this, `listener` hears of each wait for machine code."""
     return _setting(_listener, listener)
 
 
-def say_compiling(name: str) -> None:
-    print(f"awesome-marl: compiling {printable(name)} (first use only)", file=sys.stderr)
+def say_compiling(news: str) -> None:
+    print(f"awesome-marl: {printable(news)}", file=sys.stderr)
 
 
 def announce(name: str) -> None:
-    _listener.get()(name)
+    _listener.get()(f"compiling {name} (first use only)")
+
+
+def announce_progress(name: str, done: int, total: int) -> None:
+    _listener.get()(f"compiled {name} ({done} of {total})")
 
 
 def is_interpreting() -> bool:

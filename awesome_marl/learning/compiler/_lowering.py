@@ -13,7 +13,7 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import intrinsic, models, register_model
 
 from awesome_marl.learning import _state
-from awesome_marl.learning._state import RESHAPED, Field, Layout
+from awesome_marl.learning._state import RESHAPED, Layout, Slot
 from awesome_marl.learning.compiler import _primitives
 
 _WORD = ir.IntType(64)
@@ -28,7 +28,7 @@ class StateType(types.Type):
         self.layout = layout
         super().__init__(f"State_{hashlib.sha256(repr(layout).encode()).hexdigest()[:16]}")
 
-    def field(self, name: str) -> Field:
+    def field(self, name: str) -> Slot:
         for field in self.layout:
             if field.name == name:
                 return field
@@ -39,7 +39,7 @@ def rule_arguments(layout: Layout) -> tuple[Any, ...]:
     return StateType(layout), types.Array(types.int64, 1, "C", readonly=True), types.float64
 
 
-def type_of(field: Field) -> Any:
+def type_of(field: Slot) -> Any:
     if field.kind == _state.ARRAY:
         element = numba.from_dtype(np.dtype(field.dtype))
         return types.Array(element, field.ndim, "C", readonly=not field.writable)

@@ -14,7 +14,7 @@ from numba.core.ir_utils import build_definitions, find_const, guard
 from numba.core.typed_passes import NativeLowering, NopythonTypeInference
 from numba.core.untyped_passes import ReconstructSSA
 
-from awesome_marl.learning._state import ARRAY, GENERATOR, GROUP, Field, not_whole
+from awesome_marl.learning._state import ARRAY, GENERATOR, GROUP, Slot, not_whole
 from awesome_marl.learning.compiler._lowering import StateType, type_of
 from awesome_marl.learning.compiler._names import is_built_in
 from awesome_marl.learning.compiler._strict import StrictLower
@@ -134,7 +134,7 @@ def _is_global_generator(kind: Any) -> bool:
     return is_method or str(getattr(function, "__module__", "")).startswith("numpy.random")
 
 
-def _field_fault(field: Field, value: Any) -> str | None:
+def _field_fault(field: Slot, value: Any) -> str | None:
     name, held = f"me.{field.name}", type_of(field)
     if not field.writable or field.kind in (GENERATOR, GROUP):
         return f"{name} cannot be assigned"

@@ -31,7 +31,7 @@ def _choose(me: State) -> None:
 
 
 def _strategy_in(me: State, state: int, strategy: Floats) -> None:
-    steps = me.rounds if me.exploration.power == math.inf else kit.total(me.visits[state])
+    steps = me.rounds if kit.is_exponential(me.exploration) else kit.total(me.visits[state])
     kit.explore(
         me.values[state], me.is_boltzmann, kit.rate_at(me.exploration, steps), strategy, me.tie
     )

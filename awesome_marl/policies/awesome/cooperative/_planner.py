@@ -23,6 +23,7 @@ def initial_state(payoffs: Floats, joints: Ints, memory: int) -> dict[str, objec
         "payoffs": payoffs,
         "joints": joints,
         "state_values": np.zeros(joints.size**memory),
+        "swept_values": np.zeros(joints.size**memory),
         "values": np.zeros(payoffs.shape[1]),
         "discount": DISCOUNT,
         "next_state": 0,
@@ -32,14 +33,20 @@ def initial_state(payoffs: Floats, joints: Ints, memory: int) -> dict[str, objec
 def plan(planner: State, model: State, rounds: int) -> None:
     """It leaves the present state's action values in `planner.values`."""
     curiosity = CURIOSITY * math.sqrt(rounds) * min(max(rounds / SHORT_MATCH, 1.0), MOST_BOLDNESS)
-    for _ in range(max(CELLS_A_ROUND // planner.joints.size, 1) if len(model.rows) > 1 else 0):
-        _back_up(planner, model, planner.next_state, curiosity)
-        planner.next_state = (planner.next_state or len(planner.state_values)) - 1
-    _back_up(planner, model, model.state, curiosity)
+    values, swept = planner.state_values, planner.swept_values
+    for _ in range(max(CELLS_A_ROUND // planner.joints.size, 1) if len(values) > 1 else 0):
+        swept[planner.next_state] = _backed_up(planner, model, planner.next_state, curiosity)
+        planner.next_state = (planner.next_state + 1) % len(values)
+        # All at once. While values are rising, those that were renewed later would seem better.
+        if planner.next_state == 0:
+            planner.state_values = swept
+    present = _backed_up(planner, model, model.state, curiosity)
+    # A visit lowers the bonus at once, however long a sweep takes.
+    values[model.state], swept[model.state] = min(values[model.state], present), present
 
 
-def _back_up(planner: State, model: State, state: int, curiosity: float) -> None:
+def _backed_up(planner: State, model: State, state: int, curiosity: float) -> float:
     value_actions(planner, state, _model.forecast(model, state), 1.0)
     visits = model.visits[model.rows[state, -1]] + 1
     value = kit.largest(planner.values) + curiosity / (visits * visits)
-    planner.state_values[state] = min(value, 1 / (1 - planner.discount))
+    return min(value, 1 / (1 - planner.discount))

@@ -10,6 +10,7 @@ SLACKS = (0.02, 0.12)
 learners, and for noisy ones."""
 LEAST_GAIN = 0.02
 MOST_REPLIES_TRIED = 40
+_LOOKS_A_TRY = 50
 
 
 def commitments(
@@ -45,7 +46,7 @@ def _stackelberg(
     best: list[tuple[float, Floats]] = []
     floor += LEAST_GAIN
     tried = 0
-    for flat in np.argsort(-bounds, axis=None, kind="stable")[: 50 * MOST_REPLIES_TRIED]:
+    for flat in np.argsort(-bounds, axis=None, kind="stable")[: _LOOKS_A_TRY * MOST_REPLIES_TRIED]:
         reply = np.unravel_index(flat, bounds.shape)
         if bounds[reply] <= floor or tried == MOST_REPLIES_TRIED:
             break

@@ -19,6 +19,7 @@ EXPERT_RATE = 6.0
 """Weights are exp(rate * score / sqrt(window)), where the window is the rounds that count."""
 BLEND_DECAYS = (0.98, 1.0)
 BLEND_RATE = 20.0
+_LARGEST_SHIFT, _FRACTION_BITS = 15, 24
 _STEPS_A_NAT = 16
 _WEIGHTS = np.exp(-np.arange(16 * _STEPS_A_NAT) / _STEPS_A_NAT)
 
@@ -64,20 +65,17 @@ def observe(selection: State, payoffs: Floats, coarse: Ints, advice: Ints, stead
 
 def _select(selection: State, selector: int, votes: Floats) -> None:
     """Update one selector's scores, and have the experts vote by their weights."""
-    scores, gains, shift = (
-        selection.scores[selector],
-        selection.gains,
-        selection.shifts[selector] & 15,
-    )  # Fits 32 bits.
+    scores, gains = selection.scores[selector], selection.gains
+    shift = selection.shifts[selector] & _LARGEST_SHIFT  # So that the loop works in 32 bits.
     for expert in range(len(scores)):
         scores[expert] += gains[expert] - (scores[expert] >> shift)
     best = kit.largest(scores)
     window = selection.windows[selector] = (1 - 1 / (1 << shift)) * selection.windows[selector] + 1
-    steps = int(2**24 * _STEPS_A_NAT * EXPERT_RATE / (UNIT * math.sqrt(window)))
+    steps = int(2**_FRACTION_BITS * _STEPS_A_NAT * EXPERT_RATE / (UNIT * math.sqrt(window)))
     for action in range(len(votes)):
         votes[action] = 0
     for expert in range(len(scores)):
-        behind = np.uint64(np.int64(best - scores[expert]) * steps) >> np.uint64(24)
+        behind = np.uint64(np.int64(best - scores[expert]) * steps) >> np.uint64(_FRACTION_BITS)
         votes[selection.advice[expert]] += _WEIGHTS[min(behind, np.uint64(len(_WEIGHTS) - 1))]
     for action in range(len(votes)):  # The fourth power, so that a majority is acted on.
         votes[action] = (votes[action] * votes[action]) * (votes[action] * votes[action])

@@ -1,4 +1,4 @@
-"""Many copies of one table, each with its own learners and noise, and with seats left open."""
+"""Many copies of one match, each with its own learners and noise, and with seats left open."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,7 +16,7 @@ from awesome_marl.learning._state import State, source_of
 from awesome_marl.learning.compiler._binding import is_interpreting, machine_code
 
 
-class Tables:
+class CompiledCopies:
     def __init__(self, game: StageGame, noise: Noise, copies: int) -> None:
         self._payoffs, self._terms = _loop.game_arrays(game, noise)
         self._counting = np.array(game._successors), np.zeros(game.action_counts[0], dtype=np.int64)

@@ -25,7 +25,7 @@ _LONGEST_STRETCH, _WORK_A_STRETCH, _MOVES_A_STRETCH = 2**14, 5e7, 2**18
 """Short enough for Ctrl-C to be prompt, even where a rule reads the whole payoff table."""
 
 
-class Table:
+class CompiledMatch:
     """Both ways add the rounds that they play to `tally`.
 
     It is a count for each joint action, in C order. For a count game it is `play_counted`'s
@@ -161,7 +161,7 @@ def _split(counts: Ints, strategy: Floats, rng: np.random.Generator) -> Ints:
     return split
 
 
-def can_be_tabled(policies: Sequence[object]) -> bool:
+def can_be_compiled(policies: Sequence[object]) -> bool:
     """False if any is no learner, or overrides `act` or `observe`, which only an env calls."""
     return all(is_unchanged(policy, Learner) for policy in policies)
 

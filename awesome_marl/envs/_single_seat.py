@@ -1,0 +1,157 @@
+"""One seat of a repeated game as a Gymnasium env: "awesome_marl/RepeatedGame-v0"."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, SupportsIndex
+
+import gymnasium
+import numpy as np
+
+from awesome_marl._checks import whole_number
+from awesome_marl._errors import InputError
+from awesome_marl._types import Count, Ints, Observation
+from awesome_marl.envs._fixed import Fixed
+from awesome_marl.envs._repeated_game import RepeatedGameEnv, parallel_env
+from awesome_marl.envs._seated import SeatedWrapper
+from awesome_marl.envs._seating import Occupant
+from awesome_marl.games._load import GameLike
+from awesome_marl.games._noise import Noise
+from awesome_marl.games._stage_game import StageGame
+from awesome_marl.learning._compiled_match import can_be_compiled
+from awesome_marl.learning._protocol import Policy, PolicyLike
+
+
+class SingleSeatEnv(gymnasium.Env[Observation, Any]):
+    """`opponents` fill the other seats in order; a single one is seated in all of them.
+
+    An entry that is itself a list is a pool, from which each episode draws that seat's opponent.
+    """
+
+    metadata = {key: RepeatedGameEnv.metadata[key] for key in ("render_modes", "render_fps")}  # noqa: RUF012
+
+    game = Fixed[StageGame]()
+    _was_assigned = False
+
+    def __init__(
+        self,
+        game: GameLike = "rock_paper_scissors",
+        opponents: Sequence[Occupant] | PolicyLike = "fast_awesome",
+        player: int = 0,
+        max_cycles: Count | None = 100,
+        memory: int = 1,
+        fresh_each_episode: bool = False,
+        render_mode: str | None = None,
+        own_first: bool = False,
+        tremble: float = 0.0,
+        reward_noise: float = 0.0,
+    ) -> None:
+        inner = parallel_env(
+            game,
+            max_cycles,
+            memory=memory,
+            render_mode=render_mode,
+            own_first=own_first,
+            tremble=tremble,
+            reward_noise=reward_noise,
+        )
+        others = list(inner.possible_agents)
+        self._agent = others.pop(whole_number("player", player, 0, len(others) - 1))
+        listed = opponents if isinstance(opponents, list | tuple) else [opponents] * len(others)
+        if len(listed) != len(others):
+            raise InputError(
+                f"the game needs {len(others)} opponents, not {len(listed)}. To draw one from a "
+                "pool, give a list for its seat: opponents=[[...]]"
+            )
+        seats: dict[str, Any] = dict(zip(others, listed, strict=True))
+        self._env = SeatedWrapper(inner, seats, fresh_each_episode=fresh_each_episode)
+        self.game = inner.game
+        self.metadata = dict(self.metadata)  # Gymnasium 1.1's vector envs write into it.
+        self.render_mode = render_mode
+        self.observation_space: Any = inner.observation_space(self._agent)
+        self.action_space: Any = inner.action_space(self._agent)
+        # A saved model keeps its spaces, so `from_sb3` can learn its seat from here.
+        vars(self.action_space)["awesome_marl_seat"] = {
+            "player": int(player),
+            "own_first": inner.own_first,
+            "width": self.observation_space.shape[0],
+        }
+
+    @property
+    def np_random(self) -> np.random.Generator:
+        """Assigning a generator has the next `reset` start the opponents afresh from it."""
+        return super().np_random
+
+    @np_random.setter
+    def np_random(self, value: np.random.Generator) -> None:
+        self._env._take_back()
+        self._np_random, self._np_random_seed, self._was_assigned = value, -1, True
+
+    @property
+    def policies(self) -> dict[str, Policy]:
+        """The seated policies, by agent."""
+        return self._env.policies
+
+    @property
+    def drawn(self) -> dict[str, int]:
+        """For each seat with a pool, the place in it of this episode's opponent."""
+        return self._env.drawn
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        self._env._take_back()
+        super().reset(seed=seed)
+        if self._was_assigned and seed is None:
+            self._env._start_from(self.np_random)
+            noise_seed = int(self.np_random.integers(2**62)) if self._env.env._noise_rng else None
+            observations, infos = self._env._begin_episode(noise_seed, options)
+        else:
+            observations, infos = self._env.reset(seed=seed, options=options)
+        self._was_assigned = False
+        return np.asarray(observations[self._agent]), infos[self._agent]
+
+    def step(self, action: SupportsIndex) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        self._env._take_back()
+        agent = self._agent
+        observations, rewards, terminations, truncations, infos = self._env.step({agent: action})
+        return (
+            np.asarray(observations[agent]),
+            rewards[agent],
+            terminations[agent],
+            truncations[agent],
+            infos[agent],
+        )
+
+    def render(self) -> Any:
+        return self._env.render()
+
+    # For the vector env, which plays this env's episodes in compiled code.
+
+    def _settings(self) -> tuple[StageGame, int, int | None, int, bool, Noise]:
+        inner = self._env.env
+        player = inner.possible_agents.index(self._agent)
+        return inner.game, player, inner.max_cycles, inner.memory, inner.own_first, inner._noise
+
+    def _is_tabled(self) -> bool:
+        has_begun = hasattr(self._env, "_observations")
+        is_tabled = self._env._seating.is_tabled and can_be_compiled(
+            list(self._env._policies.values())
+        )
+        return has_begun and is_tabled and not self._was_assigned
+
+    def _resets_opponents(self) -> bool:
+        return self._env._fresh_each_episode
+
+    def _seated(self) -> tuple[dict[int, Policy], np.random.Generator | None]:
+        return self._env._seating.by_seat(self._env._policies), self._env.env._noise_rng
+
+    def _episode(self) -> tuple[Ints, int]:
+        inner = self._env.env
+        return inner._layout.history(inner.state()), inner._round
+
+    def _lend(self, take_back: Callable[[], object]) -> None:
+        self._env._before_change = take_back
+
+    def _resume(self, state: Observation, rounds: int) -> Observation:
+        self._env._before_change = None
+        self._env._note(observations := self._env.env._resume(state, rounds))
+        return np.asarray(observations[self._agent])
