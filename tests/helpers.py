@@ -66,3 +66,13 @@ def payoff_arrays(draw, elements=SMALL_INTEGERS, players=(1, 4), actions=(1, 3))
 
 def games(**options):
     return payoff_arrays(**options).map(am.StageGame)
+
+
+def after(spec, game, *joints, player=0):
+    policy = am.make_policy(spec, game, player, seed=0)
+    show(policy, *joints)
+    return policy
+
+
+def softmax(*values):
+    return np.exp(values) / np.exp(values).sum()
