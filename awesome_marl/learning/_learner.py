@@ -81,7 +81,7 @@ class Learner(SeatedPolicy):
             cls.holds_for = Learner.holds_for  # type: ignore[method-assign]
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: Any, actions: Ints, reward: float) -> None:
         """Learn from one round, and leave the next round's strategy in `me.strategy`.
 
         `actions` has each player's action. `reward` is this seat's, mapped onto [0, 1].
@@ -104,8 +104,8 @@ class Learner(SeatedPolicy):
         self._start()
 
     @property
-    def me(self) -> State:
-        """The live state that the rule sees. `reset` replaces it."""
+    def me(self) -> Any:
+        """The live `State` that the rule sees. `reset` replaces it."""
         if "_me" not in vars(self):
             raise InputError(f"{type(self).__name__}.__init__ must call self.begin(...)")
         return self._me

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from awesome_marl._errors import InputError, brief, suggest
-from awesome_marl._types import Ints, Shared
+from awesome_marl._types import Floats, Ints, Shared
 
 INTEGER, FLOAT, BOOLEAN, ARRAY, GENERATOR, GROUP = "int float bool array generator group".split()  # noqa: SIM905
 
@@ -42,6 +42,13 @@ class State:
     Assigning to an array copies into it, so its shape never changes either.
     """
 
+    strategy: Floats
+    player: int
+    sizes: Ints
+    rounds: int
+    rng: np.random.Generator
+    tie: float
+    wants_python: bool
     _made: ClassVar[int] = 0
     """How many there have been. While it stands still, no learner has been reset."""
     _layout: Layout

@@ -7,11 +7,11 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl._errors import InputError
-from awesome_marl.kit import Floats, GameLike, Ints, Learner, Observation, State
+from awesome_marl.kit import Floats, GameLike, Ints, Learner, Observation
 from awesome_marl.learning._compiled_match import is_unchanged
 from awesome_marl.learning._policy_base import SeatedPolicy
 from awesome_marl.learning._protocol import Policy, memory_needed, strategy_of
-from awesome_marl.policies.value._q_learning import state_after, state_of
+from awesome_marl.policies.value._q_learning import QLearningState, state_after, state_of
 from awesome_marl.seating._adapters import frozen_adapter
 from awesome_marl.seating._eventually_stationary import Lineup
 from awesome_marl.seating._registry import is_policy_object, label_of
@@ -57,7 +57,7 @@ class Frozen(Learner):
         self.begin(table=table, strategy=table[0], state=0, radix=radix)
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: QLearningState, actions: Ints, reward: float) -> None:
         if len(me.table) > 1:
             me.state = state_after(me, actions, len(me.table))
         me.strategy = me.table[me.state]

@@ -4,6 +4,7 @@ import ast
 import math
 import pickle
 import re
+import typing
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from helpers import ROOT, learner, step_through
 import awesome_marl as am
 from awesome_marl import kit
 from awesome_marl.arena._match import Match
+from awesome_marl.seating import POLICIES
 
 RPS = am.load_game("rock_paper_scissors")
 TEMPLATE = f"{ROOT}/policies/template_compiled.py:RecencyLearner"
@@ -308,3 +310,15 @@ def test_built_in_learners_use_the_kit_and_nothing_more():
             if isinstance(node, ast.ImportFrom) and re.match("awesome_marl|numba", node.module):
                 assert allowed.match(node.module), (path.name, node.module)
             assert getattr(node, "attr", None) not in private, (path.name, node.attr)
+
+
+@pytest.mark.parametrize("name", POLICIES)
+def test_a_states_declared_fields_are_its_real_ones(name):
+    if not isinstance(policy := am.make_policy(name, "chicken", 0, seed=0), kit.Learner):
+        return
+    real = {"Floats": np.float64, "Ints": np.int64}
+    for field, kind in typing.get_type_hints(policy.rule).get("me").__annotations__.items():
+        if not field.startswith("_"):
+            value = getattr(policy.me, field)
+            dtypes = [dtype for alias, dtype in real.items() if kind is getattr(kit, alias)]
+            assert value.dtype == dtypes[0] if dtypes else isinstance(value, kind), field

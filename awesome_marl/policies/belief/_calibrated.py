@@ -16,6 +16,15 @@ from awesome_marl.policies.belief._markov import stationary_distribution
 _DEFAULT_FORECASTS, _MOST_FORECASTS = 21, 300
 
 
+class _CalibratedState(State):
+    chances: Floats
+    grid: Floats
+    losses: Floats
+    moves: Floats
+    regrets: Floats
+    responses: Ints
+
+
 class Calibrated(Learner):
     """Forecasts the others' joint action in multiples of `1 / resolution`, and plays the first
     best response.
@@ -62,7 +71,7 @@ class Calibrated(Learner):
         _respond(self.me)
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _CalibratedState, actions: Ints, reward: float) -> None:
         losses = me.losses[kit.joint_index(actions, me.sizes, me.player)]
         for forecast in range(len(losses)):
             chance, regrets, moves = me.chances[forecast], me.regrets[forecast], me.moves[forecast]
@@ -84,7 +93,7 @@ def _count(resolution: int, outcomes: int) -> int:
     return math.comb(resolution + outcomes - 1, resolution)
 
 
-def _respond(me: State) -> None:
+def _respond(me: _CalibratedState) -> None:
     for action in range(len(me.strategy)):
         me.strategy[action] = 0
     for forecast in range(len(me.chances)):

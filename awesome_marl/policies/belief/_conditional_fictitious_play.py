@@ -16,6 +16,18 @@ _FIXED_POINT, _CAHN, _LAST_ROUND = range(3)
 _TEMPERATURE = 0.02
 
 
+class _ConditionalFictitiousPlayState(State):
+    category: int
+    form: int
+    inertia: float
+    means: Floats
+    moves: Floats
+    payoffs: Floats
+    responses: Floats
+    temperature: float
+    visits: Ints
+
+
 class ConditionalFictitiousPlay(Learner):
     """Sorts rounds into categories, and has a logit response to the mean payoffs in each.
 
@@ -70,7 +82,7 @@ class ConditionalFictitiousPlay(Learner):
         )
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _ConditionalFictitiousPlayState, actions: Ints, reward: float) -> None:
         played, payoffs = (
             actions[me.player],
             me.payoffs[kit.others_row(me, actions)],

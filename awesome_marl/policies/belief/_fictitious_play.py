@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from awesome_marl import CountGame, kit
 from awesome_marl.kit import (
     About,
+    Decay,
     Floats,
     GameLike,
     Ints,
@@ -20,7 +21,16 @@ from awesome_marl.kit import (
 )
 
 
-def _respond(me: State) -> None:
+class _FictitiousPlayState(State):
+    counts: Floats
+    exploration: Decay
+    is_boltzmann: bool
+    payoffs: Floats
+    scratch: Floats
+    values: Floats
+
+
+def _respond(me: _FictitiousPlayState) -> None:
     if not len(me.spread_successors):
         kit.values_against(me.payoffs, me.counts, me.sizes, me.player, me.scratch, me.values)
     kit.explore(
@@ -84,7 +94,7 @@ class FictitiousPlay(Learner):
         )
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _FictitiousPlayState, actions: Ints, reward: float) -> None:
         kit.tally(me.counts, actions)
         if len(me.spread_successors):  # Separate beliefs would take far too long to combine.
             latest, rounds = me.payoffs[kit.others_row(me, actions)], kit.total(me.counts[0])

@@ -16,6 +16,18 @@ _MAX_VALUES = 10_000_000
 _PRECISION = 1e-4
 
 
+class _RMaxState(State):
+    counts: Ints
+    joints: Ints
+    known: int
+    memory: int
+    plan_at: Ints
+    state: int
+    state_values: Floats
+    values: Floats
+    visits: Ints
+
+
 class RMax(Learner):
     """Plans in a model whose state is the last `memory` joint actions.
 
@@ -65,7 +77,7 @@ class RMax(Learner):
         )
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _RMaxState, actions: Ints, reward: float) -> None:
         others, state = kit.joint_index(actions, me.sizes, me.player), me.state
         me.state = (state * me.joints.size + me.joints[others, actions[me.player]]) % len(me.visits)
         if me.rounds > me.memory:
@@ -92,7 +104,7 @@ class RMax(Learner):
         return table.reshape(*[joints] * me.memory, -1)[np.ix_(*[digits] * me.memory)]
 
 
-def _plan(me: State) -> None:
+def _plan(me: _RMaxState) -> None:
     """Value iteration, from the last plan."""
     change = math.inf
     while change > _PRECISION:
@@ -104,5 +116,5 @@ def _plan(me: State) -> None:
                 me.state_values[state] = kit.largest(me.values)
 
 
-def _value_actions(me: State, state: int) -> None:
+def _value_actions(me: _RMaxState, state: int) -> None:
     value_actions(me, state, me.counts[state], me.visits[state])

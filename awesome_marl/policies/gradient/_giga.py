@@ -14,6 +14,13 @@ from awesome_marl.policies.regret._full_information import FullInformation, note
 _STEP = Decay(0.5, power=0.5)
 
 
+class _GigaState(State):
+    earnings: Floats
+    previous: Floats
+    slow: Floats
+    step: Decay
+
+
 class GIGA(FullInformation):
     """Adds `step` times each action's earnings to its strategy, and projects onto the simplex."""
 
@@ -41,7 +48,7 @@ class GIGA(FullInformation):
         self.begin(step=step, slow=self._first, previous=self._first)
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _GigaState, actions: Ints, reward: float) -> None:
         note_earnings(me, actions)
         _ascend(me.strategy, me.earnings, kit.rate_at(me.step, me.rounds - 1))
 
@@ -52,7 +59,7 @@ class GIGAWoLF(GIGA):
     about = GIGA.about._replace(name="giga_wolf", source="Bowling, 2005")
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _GigaState, actions: Ints, reward: float) -> None:
         note_earnings(me, actions)
         step = kit.rate_at(me.step, me.rounds - 1)
         me.previous = me.slow

@@ -11,6 +11,7 @@ from awesome_marl.kit import (
     About,
     Decay,
     EquilibriumLike,
+    Floats,
     GameLike,
     Ints,
     Learner,
@@ -19,6 +20,13 @@ from awesome_marl.kit import (
 )
 
 _STEP = Decay(0.02, scale=100.0, power=0.75)
+
+
+class _IgaState(State):
+    losing_ratio: float
+    payoffs: Floats
+    reference: float
+    step: Decay
 
 
 class _GradientAscent(Learner):
@@ -34,7 +42,7 @@ class _GradientAscent(Learner):
             self._given = self.checked_strategy("initial_strategy", initial_strategy)
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _IgaState, actions: Ints, reward: float) -> None:
         payoffs, strategy, opponent = me.payoffs, me.strategy, me.all_strategies[1 - me.player]
         gradient = 0.0
         for theirs in range(2):

@@ -23,6 +23,16 @@ _LEARNING_RATE = Decay(0.1, scale=10_000.0, power=0.5)
 _EPSILON = Decay(0.2, scale=1_000.0, power=0.5)
 
 
+class _PhcState(State):
+    average: Floats
+    epsilon: Decay
+    learning_rate: Decay
+    losing_ratio: float
+    policy: Floats
+    step: Decay
+    values: Floats
+
+
 class WoLFPHC(Learner):
     """Moves `step` towards its greedy action while its policy beats its average policy, and
     `losing_ratio` times as far otherwise."""
@@ -69,7 +79,7 @@ class WoLFPHC(Learner):
         )
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _PhcState, actions: Ints, reward: float) -> None:
         values, policy, average = me.values, me.policy, me.average
         played = actions[me.player]
         values[played] += kit.rate_at(me.learning_rate, me.rounds - 1) * (reward - values[played])

@@ -19,6 +19,11 @@ from awesome_marl.kit import (
 from awesome_marl.policies.value._start import log_chances
 
 
+class _Exp3State(State):
+    gains: Floats
+    gamma: Decay
+
+
 class Exp3(Learner):
     """Exponential weights on importance-weighted rewards.
 
@@ -59,7 +64,7 @@ class Exp3(Learner):
         self.begin(gains=gains, gamma=gamma, strategy=strategy)
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _Exp3State, actions: Ints, reward: float) -> None:
         played, gains, strategy = actions[me.player], me.gains, me.strategy
         if strategy[played] > 0:
             gains[played] += reward / strategy[played]

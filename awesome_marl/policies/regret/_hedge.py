@@ -9,8 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from awesome_marl import kit
-from awesome_marl.kit import About, Decay, GameLike, Ints, Rate, State
+from awesome_marl.kit import About, Decay, Floats, GameLike, Ints, Rate, State
 from awesome_marl.policies.regret._full_information import FullInformation, note_earnings
+
+
+class _HedgeState(State):
+    earnings: Floats
+    optimistic: bool
+    priors: Floats
+    step: Decay
+    totals: Floats
 
 
 class Hedge(FullInformation):
@@ -52,7 +60,7 @@ class Hedge(FullInformation):
         )
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _HedgeState, actions: Ints, reward: float) -> None:
         note_earnings(me, actions)
         step = kit.rate_at(me.step, me.rounds - 1)
         for action in range(len(me.totals)):

@@ -6,10 +6,16 @@ It knows its own payoffs and observes the joint actions.
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import About, GameLike, Ints, Learner, State
+from awesome_marl.kit import About, Floats, GameLike, Ints, Learner, State
 
 _MAX_ACTIONS = 3162
 """There is a regret for each pair of actions: ten million at most."""
+
+
+class _RegretMatchingState(State):
+    inertia: float
+    payoffs: Floats
+    regrets: Floats
 
 
 class RegretMatching(Learner):
@@ -42,7 +48,7 @@ class RegretMatching(Learner):
         self.begin(payoffs=self.payoff_rows(), regrets=np.zeros((size, size)), inertia=inertia)
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _RegretMatchingState, actions: Ints, reward: float) -> None:
         played, strategy = actions[me.player], me.strategy
         payoffs = me.payoffs[kit.others_row(me, actions)]
         regrets = me.regrets[played]

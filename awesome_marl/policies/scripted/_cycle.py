@@ -14,6 +14,10 @@ from awesome_marl.kit import (
 )
 
 
+class _CycleState(State):
+    sequence: Ints
+
+
 class Cycle(Learner):
     """Plays `actions` in turn; by default, all of its actions."""
 
@@ -36,7 +40,7 @@ class Cycle(Learner):
         self.begin(strategy=strategy, sequence=sequence)
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _CycleState, actions: Ints, reward: float) -> None:
         kit.play_purely(me.sequence[me.rounds % len(me.sequence)], me.strategy)
 
     def frozen_strategies(self, explore: bool) -> None:

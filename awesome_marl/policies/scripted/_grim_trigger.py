@@ -4,6 +4,11 @@ from awesome_marl import kit
 from awesome_marl.kit import About, GameLike, Ints, Learner, State
 
 
+class _GrimTriggerState(State):
+    cooperate: int
+    punish: int
+
+
 class GrimTrigger(Learner):
     """Plays `cooperate` until another player does not, and then `punish` for ever.
 
@@ -30,7 +35,7 @@ class GrimTrigger(Learner):
         )
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _GrimTriggerState, actions: Ints, reward: float) -> None:
         for player in range(len(actions)):
             if player != me.player and actions[player] != me.cooperate:
                 kit.play_purely(me.punish, me.strategy)

@@ -3,7 +3,18 @@
 import numpy as np
 
 from awesome_marl import kit, repeated_equilibrium
-from awesome_marl.kit import About, GameLike, Ints, Learner, State
+from awesome_marl.kit import About, Floats, GameLike, Ints, Learner, State
+
+
+class _LittmanStoneState(State):
+    attack: Floats
+    defence: Floats
+    joints: Ints
+    lengths: Ints
+    punishment_left: int
+    punishments: Ints
+    rounds_in_step: int
+    step: int
 
 
 class LittmanStone(Learner):
@@ -38,7 +49,7 @@ class LittmanStone(Learner):
             kit.play_purely(self.me.joints[0, self.player], self.me.strategy)
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _LittmanStoneState, actions: Ints, reward: float) -> None:
         if not len(me.joints):
             return
         if me.punishment_left:

@@ -10,6 +10,10 @@ from awesome_marl.kit import About, Floats, GameLike, Ints, Learner, State
 _NAMES = ("win_stay_lose_shift", "generous_tit_for_tat", "extortion")
 
 
+class _MemoryOneState(State):
+    cooperation: Floats
+
+
 class MemoryOne(Learner):
     """Cooperates with one of four `probabilities`: after CC, CD, DC and DD, its own action first.
 
@@ -48,7 +52,7 @@ class MemoryOne(Learner):
         self.begin(cooperation=np.reshape(checked, (2, 2)), strategy=[first, 1 - first])
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _MemoryOneState, actions: Ints, reward: float) -> None:
         me.strategy[0] = me.cooperation[actions[me.player], actions[1 - me.player]]
         me.strategy[1] = 1 - me.strategy[0]
 

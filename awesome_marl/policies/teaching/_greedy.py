@@ -3,12 +3,22 @@
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import Floats, State
+from awesome_marl.kit import Floats, Ints, State
 from awesome_marl.policies.belief._look_ahead import joint_numbers, value_actions
 from awesome_marl.policies.teaching._targets import DISCOUNT
 
 _PRIOR = 0.01
 """A count for each action, so that an unvisited state has a uniform forecast."""
+
+
+class GreedyState(State):
+    counts: Floats
+    discount: float
+    joints: Ints
+    payoffs: Floats
+    state: int
+    state_values: Floats
+    values: Floats
 
 
 def initial_state(payoffs: Floats, sizes: tuple[int, ...], player: int) -> dict[str, object]:
@@ -23,7 +33,7 @@ def initial_state(payoffs: Floats, sizes: tuple[int, ...], player: int) -> dict[
     }
 
 
-def observe(greedy: State, own: int, other: int) -> None:
+def observe(greedy: GreedyState, own: int, other: int) -> None:
     """Count the round, sweep the plan once, and leave the new state's action values in `values`."""
     if greedy.state >= 0:
         greedy.counts[greedy.state, other] += 1

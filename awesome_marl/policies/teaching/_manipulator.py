@@ -6,7 +6,7 @@ It is for two players, knows the game and observes the joint actions.
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import About, GameLike, Ints, Learner, State
+from awesome_marl.kit import About, Floats, GameLike, Ints, Learner, State
 from awesome_marl.policies.teaching import _greedy
 from awesome_marl.policies.teaching._targets import MOST_JOINT_ACTIONS, next_step, targets_of
 
@@ -16,6 +16,20 @@ FIRST_TEST = 7
 """The periods after which it tests whether the partner is stationary."""
 TOLERANCE = 0.025
 _SWITCHES_A_PERIOD = 0.5
+
+
+class _ManipulatorState(State):
+    attack: Floats
+    counts: Floats
+    leads: bool
+    maximin: Floats
+    promise: float
+    recent_total: float
+    rewards: Floats
+    seems_stationary: bool
+    step: int
+    target: Ints
+    value: float
 
 
 class Manipulator(Learner):
@@ -71,7 +85,7 @@ class Manipulator(Learner):
         )
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _ManipulatorState, actions: Ints, reward: float) -> None:
         own, other, period = actions[me.player], actions[1 - me.player], len(me.rewards)
         periods, place = divmod(me.rounds - 1, period)
         if me.greedy.state >= 0:  # The first period's counts are kept apart from the latest's.
@@ -97,7 +111,7 @@ class Manipulator(Learner):
             kit.play_purely(me.target[me.step, me.player], me.strategy)
 
 
-def _end_period(me: State, periods: int, is_disappointed: bool) -> None:
+def _end_period(me: _ManipulatorState, periods: int, is_disappointed: bool) -> None:
     if periods == FIRST_TEST:
         me.seems_stationary = _change(me) < TOLERANCE
         me.leads &= me.seems_stationary or not is_disappointed
@@ -108,7 +122,7 @@ def _end_period(me: State, periods: int, is_disappointed: bool) -> None:
             me.counts[1, state, action] = 0
 
 
-def _change(me: State) -> float:
+def _change(me: _ManipulatorState) -> float:
     """The largest distance between the partner's first and latest frequencies in any state."""
     largest, n_actions = 0.0, me.counts.shape[2]
     for state in range(me.counts.shape[1]):

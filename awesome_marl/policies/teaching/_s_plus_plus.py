@@ -3,7 +3,7 @@
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import About, GameLike, Ints, Learner, State
+from awesome_marl.kit import About, Floats, GameLike, Ints, Learner, State
 from awesome_marl.policies.teaching import _greedy
 from awesome_marl.policies.teaching._targets import (
     DISCOUNT,
@@ -20,6 +20,27 @@ PERSISTENCE = 0.99
 _LEAST_STEP = 0.02
 _PLAUSIBLE = 0.01
 _PERMISSIBLE_LOSS = 100
+
+
+class _SPlusPlusState(State):
+    aspiration: float
+    attack: Floats
+    expert: int
+    following: Ints
+    guilt: float
+    has_given_up: bool
+    is_enforceable: Floats
+    loss: float
+    maximin: Floats
+    means: Floats
+    records: Floats
+    step: int
+    targets: Ints
+    their_last: Ints
+    their_leading: Floats
+    their_payoffs: Floats
+    uses: Ints
+    value: float
 
 
 class SPlusPlus(Learner):
@@ -83,7 +104,7 @@ class SPlusPlus(Learner):
         )
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _SPlusPlusState, actions: Ints, reward: float) -> None:
         own, other, epoch = actions[me.player], actions[1 - me.player], me.epoch
         if me.greedy.state >= 0:
             me.their_last[me.greedy.state] = other
@@ -105,7 +126,7 @@ class SPlusPlus(Learner):
         _play_expert(me, state)
 
 
-def _end_epoch(me: State, actions: Ints) -> None:
+def _end_epoch(me: _SPlusPlusState, actions: Ints) -> None:
     epoch = me.epoch
     mean, rounds = epoch.total / epoch.rounds, float(epoch.rounds)
     me.aspiration = mean + PERSISTENCE**rounds * (me.aspiration - mean)
@@ -114,7 +135,7 @@ def _end_epoch(me: State, actions: Ints) -> None:
     _choose_expert(me, actions, (mean / me.aspiration) ** rounds if mean < me.aspiration else 1.0)
 
 
-def _choose_expert(me: State, actions: Ints, loyalty: float) -> None:
+def _choose_expert(me: _SPlusPlusState, actions: Ints, loyalty: float) -> None:
     _find_eligible(me)
     is_loyal, chance = me.rng.random() < loyalty, me.rng.random()
     if is_loyal and me.is_eligible[me.expert]:
@@ -130,7 +151,7 @@ def _choose_expert(me: State, actions: Ints, loyalty: float) -> None:
         _judge_partner(me, actions)
 
 
-def _find_eligible(me: State) -> None:
+def _find_eligible(me: _SPlusPlusState) -> None:
     enough, best_record = me.aspiration - kit.TIE, -1.0
     for expert in range(FIRST_LEADER, len(me.is_eligible)):
         target, follows = divmod(expert - FIRST_LEADER, 2)
@@ -148,7 +169,7 @@ def _find_eligible(me: State) -> None:
             me.is_eligible[expert] = expert == (MAXIMIN if me.has_given_up else GREEDY)
 
 
-def _might_be_led(me: State, target: int) -> bool:
+def _might_be_led(me: _SPlusPlusState, target: int) -> bool:
     """Whether the partner's last action in every state fits its leading to this target."""
     for state in range(len(me.their_last)):
         action = me.their_last[state]
@@ -157,7 +178,7 @@ def _might_be_led(me: State, target: int) -> bool:
     return True
 
 
-def _judge_partner(me: State, actions: Ints) -> None:
+def _judge_partner(me: _SPlusPlusState, actions: Ints) -> None:
     if me.expert >= FIRST_LEADER:
         target, partner = (me.expert - FIRST_LEADER) // 2, 1 - me.player
         surplus = me.their_payoffs[me.greedy.state] - me.means[target, partner]
@@ -166,7 +187,7 @@ def _judge_partner(me: State, actions: Ints) -> None:
         me.step = next_step(me.targets[target], actions, me.step)
 
 
-def _play_expert(me: State, state: int) -> None:
+def _play_expert(me: _SPlusPlusState, state: int) -> None:
     target, follows = divmod(me.expert - FIRST_LEADER, 2)
     if me.expert == MAXIMIN:
         me.strategy = me.maximin

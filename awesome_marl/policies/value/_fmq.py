@@ -9,11 +9,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from awesome_marl import kit
-from awesome_marl.kit import About, Exponential, GameLike, Ints, Learner, Rate, State
+from awesome_marl.kit import About, Decay, Exponential, Floats, GameLike, Ints, Learner, Rate, State
 from awesome_marl.policies.value._start import starting_at
 
 _TEMPERATURE = Exponential(12.0, 0.006)
 _LEAST_TEMPERATURE = 0.025
+
+
+class _FmqState(State):
+    baseline: float
+    best: Floats
+    follows_mean: bool
+    hits: Ints
+    learning_rate: Decay
+    least_temperature: float
+    scores: Floats
+    temperature: Decay
+    values: Floats
+    visits: Ints
+    weight: float
 
 
 class FMQ(Learner):
@@ -68,7 +82,7 @@ class FMQ(Learner):
         )
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _FmqState, actions: Ints, reward: float) -> None:
         played = actions[me.player]
         step = kit.rate_at(me.learning_rate, me.visits[played])
         me.values[played] += step * (reward - me.values[played])

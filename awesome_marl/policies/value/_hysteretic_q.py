@@ -7,10 +7,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from awesome_marl import kit
-from awesome_marl.kit import About, Exponential, GameLike, Ints, Learner, Rate, State
+from awesome_marl.kit import About, Decay, Exponential, Floats, GameLike, Ints, Learner, Rate, State
 from awesome_marl.policies.value._start import starting_at
 
 _TEMPERATURE = Exponential(120.0, 0.003)
+
+
+class _HystereticQState(State):
+    decrease: float
+    exploration: Decay
+    increase: float
+    is_boltzmann: bool
+    values: Floats
 
 
 class HystereticQ(Learner):
@@ -45,7 +53,7 @@ class HystereticQ(Learner):
         )
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _HystereticQState, actions: Ints, reward: float) -> None:
         played = actions[me.player]
         surprise = reward - me.values[played]
         me.values[played] += (me.increase if surprise >= 0 else me.decrease) * surprise

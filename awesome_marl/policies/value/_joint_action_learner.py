@@ -12,6 +12,7 @@ from awesome_marl import kit
 from awesome_marl.kit import (
     About,
     Decay,
+    Floats,
     GameLike,
     Ints,
     Learner,
@@ -20,6 +21,17 @@ from awesome_marl.kit import (
 )
 
 _SAMPLE_AVERAGE = Decay(1.0)
+
+
+class _JointActionLearnerState(State):
+    counts: Ints
+    exploration: Decay
+    is_boltzmann: bool
+    learning_rate: Decay
+    scratch: Floats
+    table: Floats
+    values: Floats
+    visits: Ints
 
 
 class JointActionLearner(Learner):
@@ -58,7 +70,7 @@ class JointActionLearner(Learner):
         )
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _JointActionLearnerState, actions: Ints, reward: float) -> None:
         cell = kit.joint_index(actions, me.sizes, me.player), actions[me.player]
         me.table[cell] += kit.rate_at(me.learning_rate, me.visits[cell]) * (reward - me.table[cell])
         me.visits[cell] += 1

@@ -20,6 +20,21 @@ _NEAR_THE_BEST = 0.01
 _MOST_JOINT_ACTIONS = 1000
 
 
+class _MQubedState(State):
+    best: Floats
+    has_given_up: bool
+    learning_rate: float
+    loss: float
+    maximin: Floats
+    payoffs: Floats
+    seen_at: Ints
+    state: int
+    table: Floats
+    tolerance: float
+    value: float
+    visits: Ints
+
+
 class MQubed(Learner):
     """Optimistic Sarsa on the last joint action, which turns to maximin as its losses mount.
 
@@ -70,7 +85,7 @@ class MQubed(Learner):
         me.learning_rate = (1 - kept) / (1 - DISCOUNT)
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _MQubedState, actions: Ints, reward: float) -> None:
         own, before = actions[me.player], me.state
         earned = me.payoffs[kit.joint_index(actions, me.sizes, me.player), own]
         state = me.state = kit.joint_index(actions, me.sizes, -1)
@@ -89,7 +104,7 @@ class MQubed(Learner):
             kit.mix_with_uniform(me.strategy, rate, me.strategy)
 
 
-def _choose(me: State, values: Floats) -> None:
+def _choose(me: _MQubedState, values: Floats) -> None:
     """A blend of the policy for profit, which may be maximin, and the cautious one."""
     kit.epsilon_greedy(values, 0.0, me.strategy, me.tie)
     if me.has_given_up:
@@ -100,7 +115,7 @@ def _choose(me: State, values: Floats) -> None:
             me.strategy[action] = caution * me.strategy[action] + (1 - caution) * me.maximin[action]
 
 
-def _is_near_the_best(me: State) -> bool:
+def _is_near_the_best(me: _MQubedState) -> bool:
     """Whether one of the latest states has nearly the highest value of all."""
     enough = kit.largest(me.best) - _NEAR_THE_BEST
     for state in range(len(me.best)):

@@ -5,8 +5,16 @@ import math
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import About, GameLike, Ints, Learner, State
+from awesome_marl.kit import About, Floats, GameLike, Ints, Learner, State
 from awesome_marl.policies.value import _matrix_game
+
+
+class _MatrixUcbState(State):
+    bounds: Floats
+    exploration: float
+    horizon: int
+    means: Floats
+    visits: Ints
 
 
 class MatrixUCB(Learner):
@@ -59,7 +67,7 @@ class MatrixUCB(Learner):
         )
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _MatrixUcbState, actions: Ints, reward: float) -> None:
         cell = kit.joint_index(actions, me.sizes, me.player), actions[me.player]
         me.visits[cell] += 1
         me.means[cell] += (reward - me.means[cell]) / me.visits[cell]

@@ -8,6 +8,13 @@ from awesome_marl.policies.value import _matrix_game
 from awesome_marl.policies.value._stage_q import StageQ, explore, learn_values
 
 
+class _MinimaxQState(State):
+    matrix: Floats
+    policy: Floats
+    state_values: Floats
+    tables: Floats
+
+
 class MinimaxQ(StageQ):
     """Plays the maximin strategy of its Q-values, which start at the best payoff.
 
@@ -24,7 +31,7 @@ class MinimaxQ(StageQ):
     )
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _MinimaxQState, actions: Ints, reward: float) -> None:
         if learn_values(me, actions, (reward,)):
             _solve_if_unique(me)
         explore(me)
@@ -42,7 +49,7 @@ class MinimaxQ(StageQ):
         return strategy, np.array([value])
 
 
-def _solve_if_unique(me: State) -> None:
+def _solve_if_unique(me: _MinimaxQState) -> None:
     for joint in range(me.tables.shape[1]):
         first, second = divmod(joint, me.sizes[1])
         me.matrix[(first, second) if me.player else (second, first)] = me.tables[0, joint]

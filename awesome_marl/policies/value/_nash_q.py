@@ -10,6 +10,12 @@ _CLEAR = 1e-6
 """A difference that rounding the tables, as `_solve` does, cannot turn into a tie."""
 
 
+class _NashQState(State):
+    policy: Floats
+    state_values: Floats
+    tables: Floats
+
+
 class NashQ(StageQ):
     """Learns every player's Q-values, and plays its part of their `nash_equilibrium`."""
 
@@ -23,7 +29,7 @@ class NashQ(StageQ):
     also_observes = ("rewards",)
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _NashQState, actions: Ints, reward: float) -> None:
         if learn_values(me, actions, me.all_rewards):
             me.wants_python = not _play_clear_pure_equilibrium(me)
         explore(me)
@@ -39,7 +45,7 @@ class NashQ(StageQ):
         return profile[self.player], values
 
 
-def _play_clear_pure_equilibrium(me: State) -> bool:
+def _play_clear_pure_equilibrium(me: _NashQState) -> bool:
     """Take the pure equilibrium that `nash_equilibrium` surely would, if there is just one."""
     found = -1
     for joint in range(me.tables.shape[1]):
@@ -59,7 +65,7 @@ def _play_clear_pure_equilibrium(me: State) -> bool:
     return True
 
 
-def _stability(me: State, joint: int) -> float:
+def _stability(me: _NashQState, joint: int) -> float:
     """The least that any player would lose by leaving this joint action."""
     margin, stride = math.inf, me.tables.shape[1]
     for player in range(len(me.sizes)):

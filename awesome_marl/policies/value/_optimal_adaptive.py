@@ -8,7 +8,17 @@ import math
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import About, Decay, GameLike, Ints, Learner, Rate, State
+from awesome_marl.kit import About, Decay, Floats, GameLike, Ints, Learner, Rate, State
+
+
+class _OptimalAdaptiveState(State):
+    epsilon: Decay
+    means: Floats
+    records: Ints
+    sampled: Ints
+    tolerance: float
+    values: Floats
+    visits: Ints
 
 
 class OptimalAdaptive(Learner):
@@ -56,7 +66,7 @@ class OptimalAdaptive(Learner):
         )
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _OptimalAdaptiveState, actions: Ints, reward: float) -> None:
         others, own = kit.joint_index(actions, me.sizes, me.player), actions[me.player]
         me.visits[others, own] += 1
         me.means[others, own] += (reward - me.means[others, own]) / me.visits[others, own]
@@ -68,7 +78,7 @@ class OptimalAdaptive(Learner):
             kit.epsilon_greedy(me.values, kit.rate_at(me.epsilon, me.rounds), me.strategy, me.tie)
 
 
-def _sample(me: State) -> None:
+def _sample(me: _OptimalAdaptiveState) -> None:
     """Records without replacement, the oldest first."""
     taken, size = 0, len(me.records)
     for age in range(size):
@@ -77,7 +87,7 @@ def _sample(me: State) -> None:
             taken += 1
 
 
-def _nearly_best(me: State) -> float:
+def _nearly_best(me: _OptimalAdaptiveState) -> float:
     """The least mean reward that the virtual game pays for."""
     best, fewest = -math.inf, me.rounds
     for others in range(len(me.means)):
@@ -86,7 +96,7 @@ def _nearly_best(me: State) -> float:
     return best - me.tolerance / math.sqrt(math.sqrt(fewest)) - me.tie if fewest else -math.inf
 
 
-def _value_actions(me: State, bar: float) -> None:
+def _value_actions(me: _OptimalAdaptiveState, bar: float) -> None:
     agree, repeated = True, -1
     for action in range(len(me.values)):
         me.values[action] = 0

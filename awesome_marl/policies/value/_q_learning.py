@@ -26,11 +26,22 @@ _LEARNING_RATE = Decay(1.0, power=0.75)
 _MAX_VALUES = 10_000_000
 
 
-def _choose(me: State) -> None:
+class QLearningState(State):
+    discount: float
+    exploration: Decay
+    is_boltzmann: bool
+    learning_rate: Decay
+    radix: int
+    state: int
+    values: Floats
+    visits: Ints
+
+
+def _choose(me: QLearningState) -> None:
     _strategy_in(me, me.state, me.strategy)
 
 
-def _strategy_in(me: State, state: int, strategy: Floats) -> None:
+def _strategy_in(me: QLearningState, state: int, strategy: Floats) -> None:
     steps = me.rounds if kit.is_exponential(me.exploration) else kit.total(me.visits[state])
     kit.explore(
         me.values[state], me.is_boltzmann, kit.rate_at(me.exploration, steps), strategy, me.tie
@@ -46,7 +57,7 @@ def state_of(learner: Learner, observation: Observation, memory: int) -> int:
     return state
 
 
-def state_after(me: State, actions: Ints, n_states: int) -> int:
+def state_after(me: QLearningState, actions: Ints, n_states: int) -> int:
     """The `state_of` the next observation."""
     return (me.state * me.radix + kit.joint_index(actions, me.sizes, -1) + 1) % n_states
 
@@ -117,7 +128,7 @@ class QLearning(Learner):
         )
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: QLearningState, actions: Ints, reward: float) -> None:
         state, action = me.state, actions[me.player]
         if len(me.values) > 1:
             me.state = state_after(me, actions, len(me.values))

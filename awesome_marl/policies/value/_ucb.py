@@ -8,6 +8,13 @@ from awesome_marl import kit
 from awesome_marl.kit import About, Floats, GameLike, Ints, Learner, State
 
 
+class _UcbState(State):
+    bounds: Floats
+    exploration: float
+    means: Floats
+    visits: Ints
+
+
 class UCB(Learner):
     """Tries each action, then plays the largest `mean + sqrt(exploration * ln t / visits)`.
 
@@ -34,7 +41,7 @@ class UCB(Learner):
         )
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _UcbState, actions: Ints, reward: float) -> None:
         played = actions[me.player]
         me.visits[played] += 1
         me.means[played] += (reward - me.means[played]) / me.visits[played]
