@@ -31,6 +31,13 @@ from awesome_marl.policies.awesome._schedules import Schedule, checked_epoch, ma
 _LONGEST_EPOCH = 2**62  # It must fit an int64, and no run gets that far.
 
 
+class _AwesomeState(State):
+    counts: Ints
+    log: Ints
+    restarts: int
+    rounds_left: int
+
+
 def _distance(first: Floats, second: Floats) -> float:
     return float(np.abs(first - second).max())
 
@@ -65,7 +72,7 @@ class Awesome(EpochLearner):
         self.begin()
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _AwesomeState, actions: Ints, reward: float) -> None:
         me.wants_python = count_round(me, actions)  # 15-16
 
     @property

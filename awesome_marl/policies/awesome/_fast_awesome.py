@@ -12,6 +12,7 @@ from awesome_marl import kit
 from awesome_marl.kit import (
     About,
     EquilibriumLike,
+    Floats,
     GameLike,
     Ints,
     State,
@@ -37,7 +38,28 @@ A phase would need more than 1e40 rounds to run out of them."""
 _LONGEST_REST = 2**62
 
 
-def _end_epoch(me: State) -> None:
+class _FastAwesomeState(State):
+    action: int
+    alpha: float
+    beliefs: Ints
+    carried: Ints
+    counts: Ints
+    epoch: int
+    equilibrium: Floats
+    log: Ints
+    marks: Ints
+    moved: Ints
+    numbers: Ints
+    payoffs: Floats
+    phase: int
+    phase_start: int
+    restarts: int
+    rounds_left: int
+    scratch: Floats
+    values: Floats
+
+
+def _end_epoch(me: _FastAwesomeState) -> None:
     me.epoch += 1
     if me.phase == _RESTING:
         _begin_phase(me, _EQUILIBRIUM)
@@ -51,7 +73,7 @@ def _end_epoch(me: State) -> None:
         me.rounds_left = 1 + (me.rounds - me.phase_start) // EPOCH_SHARE
 
 
-def _test_equilibrium(me: State) -> None:
+def _test_equilibrium(me: _FastAwesomeState) -> None:
     """Step 1."""
     rejected = False
     for player in range(len(me.sizes)):
@@ -63,7 +85,7 @@ def _test_equilibrium(me: State) -> None:
         _begin_phase(me, _ADAPTING)
 
 
-def _test_stationarity(me: State) -> None:
+def _test_stationarity(me: _FastAwesomeState) -> None:
     """Step 2."""
     moved = me.moved
     for player in range(len(moved)):
@@ -79,7 +101,7 @@ def _test_stationarity(me: State) -> None:
         _begin_segment(me, player, slot)
 
 
-def _respond(me: State) -> None:
+def _respond(me: _FastAwesomeState) -> None:
     """Step 3."""
     sizes, beliefs, values = me.sizes, me.beliefs, me.values
     samples = me.rounds
@@ -94,7 +116,7 @@ def _respond(me: State) -> None:
         log_event(me.log, me.rounds, SWITCH, me.action)
 
 
-def _form_belief(me: State, player: int) -> int:
+def _form_belief(me: _FastAwesomeState, player: int) -> int:
     """Pool the player's segment with what it carries, and return the sample size."""
     size = me.sizes[player]
     counts, carried = me.counts[player, :size], me.carried[player, :size]
@@ -111,7 +133,7 @@ def _form_belief(me: State, player: int) -> int:
     return kit.total(counts) + kit.total(carried)
 
 
-def _restart(me: State, cause: int) -> None:
+def _restart(me: _FastAwesomeState, cause: int) -> None:
     """Step 4."""
     length = me.rounds - me.phase_start
     rest = min(me.restarts, _LONGEST_REST // length) * length
@@ -123,7 +145,7 @@ def _restart(me: State, cause: int) -> None:
     me.rounds_left = rest
 
 
-def _rejecting_slot(me: State, player: int) -> int:
+def _rejecting_slot(me: _FastAwesomeState, player: int) -> int:
     """The kept boundary with the most evidence against the phase's hypothesis, or -1 if none
     has enough."""
     size = me.sizes[player]
@@ -146,7 +168,7 @@ def _rejecting_slot(me: State, player: int) -> int:
     return best
 
 
-def _mark_boundary(me: State, player: int) -> None:
+def _mark_boundary(me: _FastAwesomeState, player: int) -> None:
     numbers, counts = me.numbers[player], me.counts[player]
     number, slot = kit.largest(numbers) + 1, 1
     while number % (1 << slot) == 0:
@@ -156,14 +178,14 @@ def _mark_boundary(me: State, player: int) -> None:
         me.marks[player, slot, action] = counts[action]
 
 
-def _begin_phase(me: State, phase: int) -> None:
+def _begin_phase(me: _FastAwesomeState, phase: int) -> None:
     me.phase, me.phase_start, me.action = phase, me.rounds, -1
     for player in range(len(me.sizes)):
         me.moved[player] = 0
         _begin_segment(me, player, 0)
 
 
-def _begin_segment(me: State, player: int, slot: int) -> None:
+def _begin_segment(me: _FastAwesomeState, player: int, slot: int) -> None:
     """Start counting afresh, and carry over the rounds since the boundary in `slot`."""
     counts, carried = me.counts[player], me.carried[player]
     for action in range(len(counts)):
@@ -219,7 +241,7 @@ class FastAwesome(EpochLearner):
         )
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _FastAwesomeState, actions: Ints, reward: float) -> None:
         if count_round(me, actions):
             _end_epoch(me)
 

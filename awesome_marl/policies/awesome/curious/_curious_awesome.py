@@ -26,6 +26,14 @@ HANDICAP = 0.4
 """Under noise, patterns must beat the steady strategy by HANDICAP * sqrt(ln r / r) a round."""
 
 
+class _CuriousAwesomeState(State):
+    has_heard_noise: bool
+    payoffs: Floats
+    plan: Floats
+    seen: Ints
+    talk_again_at: int
+
+
 class CuriousAwesome(SkeletonLearner):
     """Learns its payoffs as it plays, and tells them to its copies through its actions.
 
@@ -78,7 +86,7 @@ class CuriousAwesome(SkeletonLearner):
         _choose(self.me)
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _CuriousAwesomeState, actions: Ints, reward: float) -> None:
         others, own = kit.joint_index(actions, me.sizes, me.player), actions[me.player]
         is_free = me.skeleton.phase == FREE
         if is_free:
@@ -122,7 +130,7 @@ class CuriousAwesome(SkeletonLearner):
         return self.me.estimates.is_noisy
 
 
-def _learn_freely(me: State, actions: Ints, others: int) -> None:
+def _learn_freely(me: _CuriousAwesomeState, actions: Ints, others: int) -> None:
     handicap, rounds = 0.0, me.steady.rounds + 1
     if me.estimates.is_noisy:
         handicap = HANDICAP * math.sqrt(math.log(rounds + 1) / rounds)
@@ -134,7 +142,7 @@ def _learn_freely(me: State, actions: Ints, others: int) -> None:
             me.seen[row] = 0
 
 
-def _advance(me: State, actions: Ints) -> None:
+def _advance(me: _CuriousAwesomeState, actions: Ints) -> None:
     """The skeleton, with talks for roll calls. It depends on the joint actions alone."""
     skeleton, talk, age = me.skeleton, me.talk, me.skeleton.age
     skeleton.age += 1
@@ -157,7 +165,7 @@ def _advance(me: State, actions: Ints) -> None:
         _talk.begin_tour(talk, me.rounds)
 
 
-def _is_rejected(me: State, actions: Ints) -> bool:
+def _is_rejected(me: _CuriousAwesomeState, actions: Ints) -> bool:
     # Under noise there are endless phases, so their risks must have a finite sum.
     risk = _skeleton.FREQUENCY_RISK / (me.skeleton.restarts + 1) ** 2
     return _skeleton.leaves_the_support(me.skeleton, actions) or _skeleton.fails_a_test(
@@ -165,7 +173,7 @@ def _is_rejected(me: State, actions: Ints) -> bool:
     )
 
 
-def _choose(me: State) -> None:
+def _choose(me: _CuriousAwesomeState) -> None:
     skeleton, talk = me.skeleton, me.talk
     if skeleton.phase == FREE:
         _free_play.propose(me)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from awesome_marl.kit import State
+from awesome_marl.kit import Floats, Ints, State
 
 WIDTH = 0.7
 """Under noise, a cell's bonus is WIDTH * noise * sqrt(ln t / (visits * B)). An action has B cells,
@@ -14,6 +14,16 @@ GROWTH = 10
 _WEIGHT_OF_A_CELL = 20
 """The most that one cell counts in the measure of noise, so that a quiet one cannot drown it."""
 _ROUNDING = 1e-12
+
+
+class EstimatesState(State):
+    all_due: int
+    bonus: float
+    due: Ints
+    is_noisy: bool
+    means: Floats
+    squares: Floats
+    visits: Ints
 
 
 def initial_state(shape: tuple[int, int]) -> dict[str, object]:
@@ -28,7 +38,7 @@ def initial_state(shape: tuple[int, int]) -> dict[str, object]:
     }
 
 
-def record(estimates: State, others: int, own: int, reward: float) -> bool:
+def record(estimates: EstimatesState, others: int, own: int, reward: float) -> bool:
     """Add a reward, and tell whether that cell's estimate is due to be renewed."""
     cell = others, own
     visits = estimates.visits[cell] = estimates.visits[cell] + 1
@@ -44,7 +54,7 @@ def record(estimates: State, others: int, own: int, reward: float) -> bool:
     return True
 
 
-def are_all_due(estimates: State, rounds: int) -> bool:
+def are_all_due(estimates: EstimatesState, rounds: int) -> bool:
     """If so, it also measures the noise again."""
     if rounds < estimates.all_due:
         return False
@@ -56,14 +66,14 @@ def are_all_due(estimates: State, rounds: int) -> bool:
     return True
 
 
-def optimistic(estimates: State, others: int, own: int) -> float:
+def optimistic(estimates: EstimatesState, others: int, own: int) -> float:
     visits = estimates.visits[others, own]
     if not visits:
         return 1.0
     return min(max(estimates.means[others, own] + estimates.bonus / math.sqrt(visits), 0.0), 1.0)
 
 
-def _variance(estimates: State) -> float:
+def _variance(estimates: EstimatesState) -> float:
     total = weights = 0.0
     for others in range(estimates.visits.shape[0]):
         for own in range(estimates.visits.shape[1]):

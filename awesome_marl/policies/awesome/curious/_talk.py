@@ -19,6 +19,19 @@ FIRST_APPOINTMENT, APPOINTMENT_GROWTH = 125, 10
 """Under noise, talks are held after these rounds. So a short one is over by a power of ten."""
 
 
+class TalkState(State):
+    began: int
+    digits: Ints
+    heard: Ints
+    heard_noisy: bool
+    message: Ints
+    passes: int
+    places: Ints
+    said_noisy: bool
+    slot: int
+    strides: Ints
+
+
 def initial_state(sizes: tuple[int, ...], player: int) -> dict[str, object]:
     cells = math.prod(sizes)
     digits = [next(d for d in range(32) if size**d > LEVELS) if size > 1 else 0 for size in sizes]
@@ -36,23 +49,23 @@ def initial_state(sizes: tuple[int, ...], player: int) -> dict[str, object]:
     }
 
 
-def begin_tour(talk: State, rounds: int) -> None:
+def begin_tour(talk: TalkState, rounds: int) -> None:
     talk.began = rounds
     talk.passes = FIRST_PASSES
     if talk.heard_noisy:
         talk.passes += int(rounds ** (2 / 3) / 2)
 
 
-def tour_length(talk: State) -> int:
+def tour_length(talk: TalkState) -> int:
     return talk.passes * len(talk.message)
 
 
-def toured(talk: State, age: int, player: int, sizes: Ints) -> int:
+def toured(talk: TalkState, age: int, player: int, sizes: Ints) -> int:
     """The player's action in this round of a tour."""
     return age // talk.strides[player] % sizes[player]
 
 
-def begin_announcing(talk: State, means: Floats, is_noisy: bool) -> None:
+def begin_announcing(talk: TalkState, means: Floats, is_noisy: bool) -> None:
     talk.said_noisy, talk.heard_noisy = is_noisy, False
     for cell in range(len(talk.message)):
         others, own = divmod(talk.places[cell], means.shape[1])
@@ -61,11 +74,11 @@ def begin_announcing(talk: State, means: Floats, is_noisy: bool) -> None:
             talk.heard[player, cell] = 0
 
 
-def announcement_length(talk: State) -> int:
+def announcement_length(talk: TalkState) -> int:
     return 1 + talk.slot * len(talk.message)
 
 
-def said(talk: State, age: int, player: int, base: int) -> int:
+def said(talk: TalkState, age: int, player: int, base: int) -> int:
     """Our action in this round of an announcement. The highest digit comes first."""
     if age == 0:
         return min(int(talk.said_noisy), base - 1)
@@ -76,7 +89,7 @@ def said(talk: State, age: int, player: int, base: int) -> int:
     return rest % base if place < talk.digits[player] else 0
 
 
-def hear(talk: State, age: int, actions: Ints, sizes: Ints) -> None:
+def hear(talk: TalkState, age: int, actions: Ints, sizes: Ints) -> None:
     for player in range(len(actions)):
         if age == 0:
             talk.heard_noisy |= actions[player] > 0
@@ -85,11 +98,11 @@ def hear(talk: State, age: int, actions: Ints, sizes: Ints) -> None:
             talk.heard[player, cell] = talk.heard[player, cell] * sizes[player] + actions[player]
 
 
-def announced_payoffs(talk: State, sizes: Ints) -> Floats:
+def announced_payoffs(talk: TalkState, sizes: Ints) -> Floats:
     return np.minimum(talk.heard / LEVELS, 1).reshape(len(sizes), *sizes)
 
 
-def next_appointment(talk: State, rounds: int) -> int:
+def next_appointment(talk: TalkState, rounds: int) -> int:
     appointment = FIRST_APPOINTMENT
     while appointment <= max(rounds, 2 * talk.began):
         appointment *= APPOINTMENT_GROWTH

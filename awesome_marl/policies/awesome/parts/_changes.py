@@ -12,12 +12,20 @@ BLOCKS = (8, 32, 128, 512, 2048, 8192, 32768)
 """The end of each block of these lengths is compared with all rounds since the last alarm."""
 
 
+class ChangesState(State):
+    age: int
+    counts: Ints
+    marks: Ints
+
+
 def initial_state(sizes: tuple[int, ...]) -> dict[str, object]:
     counts = np.zeros((len(sizes), max(sizes)), dtype=np.int64)
     return {"age": 0, "counts": counts, "marks": np.array([counts] * (len(BLOCKS) + 1))}
 
 
-def has_changed(changes: State, actions: Ints, sizes: Ints, player: int, rounds: int) -> bool:
+def has_changed(
+    changes: ChangesState, actions: Ints, sizes: Ints, player: int, rounds: int
+) -> bool:
     """`marks` has the counts at each block's start, and ends with zeros."""
     kit.tally(changes.counts, actions)
     changes.age += 1
@@ -40,7 +48,7 @@ def has_changed(changes: State, actions: Ints, sizes: Ints, player: int, rounds:
     return False
 
 
-def _start_again(changes: State) -> None:
+def _start_again(changes: ChangesState) -> None:
     """The marks need no clearing: each is renewed before its block is next tested."""
     changes.age = 0
     for player in range(changes.counts.shape[0]):

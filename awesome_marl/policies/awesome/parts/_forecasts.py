@@ -24,6 +24,21 @@ _HISTORIES = 3
 _CODE_MASK = 2**38 - 1
 
 
+class ForecastsState(State):
+    advice: Ints
+    bases: Ints
+    codes: Ints
+    keys: Ints
+    lengths: Ints
+    n_others: int
+    plain_decays: Floats
+    plain_sums: Floats
+    rival_payoffs: Ints
+    second_guess: Ints
+    slots_now: Ints
+    starts: Ints
+
+
 def initial_state(payoffs: Ints, rival_payoffs: Ints) -> dict[str, object]:
     """Both have a row for each joint action of the others, and a column for each of ours."""
     n_others, n_actions = payoffs.shape
@@ -52,7 +67,7 @@ def initial_state(payoffs: Ints, rival_payoffs: Ints) -> dict[str, object]:
     }
 
 
-def observe(forecasts: State, own: int, others: int, payoffs: Ints) -> None:
+def observe(forecasts: ForecastsState, own: int, others: int, payoffs: Ints) -> None:
     """Learn what followed each context, move on to the new ones, and renew the advice."""
     rival, expert = forecasts.rival_payoffs[own], len(payoffs)
     _move_on(forecasts, own, others)
@@ -83,7 +98,7 @@ def observe(forecasts: State, own: int, others: int, payoffs: Ints) -> None:
             expert = _advise(forecasts, expert, reply, expected)
 
 
-def _move_on(forecasts: State, own: int, others: int) -> None:
+def _move_on(forecasts: ForecastsState, own: int, others: int) -> None:
     """Renew the contexts, and fetch their slots ahead: in a vector env, they are far apart."""
     keys, sums = forecasts.keys, forecasts.sums
     for history in range(_HISTORIES):
@@ -114,7 +129,7 @@ def _best(values: Floats, sign: int) -> int:
     return best
 
 
-def _advise(forecasts: State, expert: int, reply: int, expected: int) -> int:
+def _advise(forecasts: ForecastsState, expert: int, reply: int, expected: int) -> int:
     """`reply` answers the forecast of the others; `expected` is what they would prepare for."""
     for guess in range(GUESSES):
         expected = forecasts.second_guess[expected]

@@ -11,6 +11,14 @@ LEADING_ALLOWANCE = (10.0, 0.5)
 """The same where there is a commitment to try, which may lose before it pays."""
 
 
+class GuardState(State):
+    allowance: Floats
+    ledger: float
+    maximin: Floats
+    rounds: int
+    value: float
+
+
 def initial_state(maximin: Floats, value: float, may_lead: bool) -> dict[str, object]:
     return {
         "maximin": maximin,
@@ -21,19 +29,19 @@ def initial_state(maximin: Floats, value: float, may_lead: bool) -> dict[str, ob
     }
 
 
-def record(guard: State, earned: float) -> None:
+def record(guard: GuardState, earned: float) -> None:
     """`earned` is what the strategy, not the action, earned against the others' actions."""
     guard.ledger += earned - guard.value
     guard.rounds += 1
 
 
-def left_to_lose(guard: State, allowances: float) -> float:
+def left_to_lose(guard: GuardState, allowances: float) -> float:
     """What the next round may lose, if the ledger may fall by so many times the allowance."""
     fixed, growing = allowances * guard.allowance[0], allowances * guard.allowance[1]
     return guard.ledger + fixed + growing * math.sqrt(guard.rounds + 1)
 
 
-def make_safe(guard: State, payoffs: Floats, strategy: Floats) -> None:
+def make_safe(guard: GuardState, payoffs: Floats, strategy: Floats) -> None:
     """Mix in just enough of the maximin strategy."""
     spare = left_to_lose(guard, 1.0)
     if spare >= guard.value:  # No payoff is below 0.

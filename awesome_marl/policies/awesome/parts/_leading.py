@@ -6,7 +6,7 @@ others have lately been seen to change, so stationary ones cause finitely many c
 
 import numpy as np
 
-from awesome_marl.kit import Floats, State
+from awesome_marl.kit import Floats, Ints, State
 
 FOLLOWING = -1
 SHORTEST_LEAD = 1000
@@ -22,6 +22,24 @@ _SHARE_FORGIVEN = 0.75
 """Of the gap between a later lead's hope and what following has lately earned."""
 _ROUNDING = 1e-6
 """Sums of round payoffs land exactly on the thresholds, on a side that rescaling would change."""
+
+
+class LeadingState(State):
+    benchmark: float
+    current: int
+    hopes: Floats
+    is_opening: bool
+    missed: Floats
+    patience: float
+    promises: Floats
+    recent: float
+    responsive_until: int
+    retry_at: Ints
+    rounds: int
+    shortfall: float
+    since: int
+    strategies: Floats
+    until: int
 
 
 def initial_state(commitments: list[tuple[float, Floats]], n_actions: int) -> dict[str, object]:
@@ -45,7 +63,7 @@ def initial_state(commitments: list[tuple[float, Floats]], n_actions: int) -> di
     }
 
 
-def observe(leading: State, earned: float, others_changed: bool) -> None:
+def observe(leading: LeadingState, earned: float, others_changed: bool) -> None:
     leading.rounds += 1
     if others_changed:
         leading.responsive_until = GROWTH * leading.rounds + RESPONSIVE_ROUNDS
@@ -57,7 +75,7 @@ def observe(leading: State, earned: float, others_changed: bool) -> None:
         _weigh_leading(leading, earned)
 
 
-def _lead(leading: State, earned: float) -> None:
+def _lead(leading: LeadingState, earned: float) -> None:
     tried = leading.current
     leading.shortfall = max(leading.shortfall + leading.benchmark - earned, 0.0)
     if leading.shortfall > leading.patience + _ROUNDING:
@@ -76,7 +94,7 @@ def _lead(leading: State, earned: float) -> None:
         leading.missed[candidate] = 0
 
 
-def _weigh_leading(leading: State, earned: float) -> None:
+def _weigh_leading(leading: LeadingState, earned: float) -> None:
     """Lead once following has fallen clearly short of what a commitment might earn."""
     for candidate in range(len(leading.hopes)):
         hope = leading.hopes[candidate]
@@ -90,7 +108,7 @@ def _weigh_leading(leading: State, earned: float) -> None:
             return
 
 
-def _commit(leading: State, candidate: int, benchmark: float, patience: float) -> None:
+def _commit(leading: LeadingState, candidate: int, benchmark: float, patience: float) -> None:
     leading.current, leading.benchmark, leading.patience, leading.shortfall = (
         candidate,
         benchmark,

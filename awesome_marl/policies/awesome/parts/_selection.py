@@ -24,6 +24,12 @@ _STEPS_A_NAT = 16
 _WEIGHTS = np.exp(-np.arange(16 * _STEPS_A_NAT) / _STEPS_A_NAT)
 
 
+class SelectionState(State):
+    shifts: Ints
+    strategy: Floats
+    windows: Floats
+
+
 def initial_state(n_experts: int, maximin: Floats) -> dict[str, object]:
     return {
         "shifts": SHIFTS,
@@ -48,7 +54,9 @@ def _layer(n_inputs: int, decays: tuple[float, ...], strategy: Floats) -> dict[s
     }
 
 
-def observe(selection: State, payoffs: Floats, coarse: Ints, advice: Ints, steady: Floats) -> None:
+def observe(
+    selection: SelectionState, payoffs: Floats, coarse: Ints, advice: Ints, steady: Floats
+) -> None:
     """Score the last round's advice by its `payoffs`, and blend the new. `coarse` is in UNITs."""
     _score(selection.blends, payoffs)
     _score(selection.top, payoffs)
@@ -63,7 +71,7 @@ def observe(selection: State, payoffs: Floats, coarse: Ints, advice: Ints, stead
     _blend(selection.top, selection.strategy)
 
 
-def _select(selection: State, selector: int, votes: Floats) -> None:
+def _select(selection: SelectionState, selector: int, votes: Floats) -> None:
     """Update one selector's scores, and have the experts vote by their weights."""
     scores, gains = selection.scores[selector], selection.gains
     shift = selection.shifts[selector] & _LARGEST_SHIFT  # So that the loop works in 32 bits.

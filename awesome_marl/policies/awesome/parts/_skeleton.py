@@ -26,6 +26,21 @@ _SKIPPING_RISK = 100
 """Rounds are drawn at once only if a shortfall among them has a chance below exp(-this)."""
 
 
+class SkeletonState(State):
+    age: int
+    calls: Ints
+    counts: Ints
+    equilibrium: Floats
+    equilibrium_rounds: int
+    free_until: int
+    ledgers: Floats
+    next_test: int
+    phase: int
+    restarts: int
+    surpluses: Floats
+    zeros: Ints
+
+
 def initial_state(sizes: tuple[int, ...], equilibrium: Floats, gaps: Floats) -> dict[str, object]:
     """`equilibrium` has a row for each player, padded with zeros. `gaps` are the `surpluses`; in a
     count game, they are one player's, by the others' spread."""
@@ -75,7 +90,7 @@ def advance(me: State, actions: Ints) -> None:
         set_free(skeleton, 2 * rounds)
 
 
-def set_free(skeleton: State, until: int) -> None:
+def set_free(skeleton: SkeletonState, until: int) -> None:
     begin(skeleton, FREE)
     skeleton.free_until = until
 
@@ -86,7 +101,7 @@ def fails_a_test(me: State, actions: Ints, risk: float) -> bool:
     return _anyone_falls_short(me, actions) or _anyone_strays(me.skeleton, me.sizes, risk)
 
 
-def prescribe(skeleton: State, player: int, strategy: Floats) -> None:
+def prescribe(skeleton: SkeletonState, player: int, strategy: Floats) -> None:
     """The strategy outside free play."""
     for action in range(len(strategy)):
         if skeleton.phase == ROLL_CALL:
@@ -95,7 +110,7 @@ def prescribe(skeleton: State, player: int, strategy: Floats) -> None:
             strategy[action] = skeleton.equilibrium[player, action]
 
 
-def skippable_rounds(skeleton: State) -> int:
+def skippable_rounds(skeleton: SkeletonState) -> int:
     """If all play the equilibrium, no ledger will fall short within these."""
     spare = skeleton.ledgers.min() + tolerated_shortfall(
         skeleton.equilibrium_rounds, len(skeleton.ledgers)
@@ -105,7 +120,7 @@ def skippable_rounds(skeleton: State) -> int:
     )
 
 
-def take_in_counts(skeleton: State, joint_counts: Ints) -> None:
+def take_in_counts(skeleton: SkeletonState, joint_counts: Ints) -> None:
     """Equilibrium rounds that were drawn at once, and hold no test of frequencies."""
     for counts, more in zip(skeleton.counts, kit.marginal_counts(joint_counts), strict=True):
         counts[: len(more)] += more
@@ -120,21 +135,21 @@ def tolerated_shortfall(rounds: int, n_players: int) -> float:
     )
 
 
-def begin(skeleton: State, phase: int) -> None:
+def begin(skeleton: SkeletonState, phase: int) -> None:
     skeleton.phase, skeleton.age, skeleton.next_test = phase, 0, 1
     for player in range(len(skeleton.counts)):
         for action in range(len(skeleton.zeros)):
             skeleton.counts[player, action] = 0
 
 
-def misses_the_call(skeleton: State, actions: Ints) -> bool:
+def misses_the_call(skeleton: SkeletonState, actions: Ints) -> bool:
     missed = False
     for player in range(len(actions)):
         missed |= actions[player] != skeleton.calls[player, skeleton.age - 1]
     return missed
 
 
-def leaves_the_support(skeleton: State, actions: Ints) -> bool:
+def leaves_the_support(skeleton: SkeletonState, actions: Ints) -> bool:
     left = False
     for player in range(len(actions)):
         left |= skeleton.equilibrium[player, actions[player]] == 0
@@ -155,7 +170,7 @@ def _anyone_falls_short(me: State, actions: Ints) -> bool:
     return lowest < -tolerated_shortfall(skeleton.equilibrium_rounds, len(ledgers))
 
 
-def _enter_by_spread(skeleton: State, successors: Ints, actions: Ints) -> None:
+def _enter_by_spread(skeleton: SkeletonState, successors: Ints, actions: Ints) -> None:
     """All who played one action saw the same spread of the others."""
     for action in range(successors.shape[1]):
         row = -1
@@ -165,7 +180,7 @@ def _enter_by_spread(skeleton: State, successors: Ints, actions: Ints) -> None:
                 skeleton.ledgers[player] += skeleton.surpluses[row, 0]
 
 
-def _anyone_strays(skeleton: State, sizes: Ints, risk: float) -> bool:
+def _anyone_strays(skeleton: SkeletonState, sizes: Ints, risk: float) -> bool:
     if skeleton.age < skeleton.next_test:
         return False
     skeleton.next_test += 1 + skeleton.age // EPOCH_SHARE

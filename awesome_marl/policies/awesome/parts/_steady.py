@@ -17,6 +17,16 @@ TRUST_GROWTH = 4
 """Patterns are followed at first, and after a bettor wins in round t, until TRUST_GROWTH * t."""
 
 
+class SteadyState(State):
+    action: int
+    log_wealth: Floats
+    maximin: Floats
+    rounds: int
+    strategy: Floats
+    totals: Floats
+    trust_until: int
+
+
 def initial_state(maximin: Floats) -> dict[str, object]:
     return {
         "maximin": maximin,
@@ -32,7 +42,7 @@ def bettors(trust_until: int) -> dict[str, object]:
     return {"rounds": 0, "log_wealth": np.zeros(len(STAKES)), "trust_until": trust_until}
 
 
-def observe(steady: State, payoffs: Floats, patterned: Floats, handicap: float) -> None:
+def observe(steady: SteadyState, payoffs: Floats, patterned: Floats, handicap: float) -> None:
     """`patterned` is the strategy that the patterns advised for the round just played. It must
     do better than the steady one by `handicap` a round, to be trusted."""
     steady.rounds += 1
@@ -43,7 +53,7 @@ def observe(steady: State, payoffs: Floats, patterned: Floats, handicap: float) 
     choose(steady)
 
 
-def choose(steady: State) -> None:
+def choose(steady: SteadyState) -> None:
     totals, noise = steady.totals, math.sqrt(steady.rounds * math.log(steady.rounds + 1))
     if kit.largest(totals) > totals[steady.action] + SWITCH_MARGIN * noise:
         steady.action = kit.first_best(totals, kit.TIE)
@@ -53,18 +63,18 @@ def choose(steady: State) -> None:
         steady.strategy = steady.maximin
 
 
-def start_again(steady: State) -> None:
+def start_again(steady: SteadyState) -> None:
     """The others have changed, so what they did before says little."""
     steady.rounds, steady.trust_until = 0, OPENING_TRUST
     for action in range(len(steady.totals)):
         steady.totals[action] = 0
 
 
-def trusts_patterns(steady: State) -> bool:
+def trusts_patterns(steady: SteadyState) -> bool:
     return steady.rounds < steady.trust_until
 
 
-def bet(steady: State, advantage: float, handicap: float) -> None:
+def bet(steady: SteadyState, advantage: float, handicap: float) -> None:
     """Bet that patterns do better by `handicap`. A bettor who is behind starts again."""
     advantage = (advantage - handicap) / (1 + handicap)
     for bettor in range(len(STAKES)):

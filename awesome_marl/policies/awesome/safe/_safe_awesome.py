@@ -15,6 +15,12 @@ from awesome_marl.policies.awesome.parts._skeleton import EQUILIBRIUM, FREE, ROL
 from awesome_marl.policies.awesome.safe._counted import counted_fields
 
 
+class _SafeAwesomeState(State):
+    joint: Ints
+    payoffs: Floats
+    plan: Floats
+
+
 class SafeAwesome(InformedLearner):
     """Both of AWESOME's guarantees, nearly its maximin value against anyone, and high rewards.
 
@@ -48,7 +54,7 @@ class SafeAwesome(InformedLearner):
         _choose(self.me)
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _SafeAwesomeState, actions: Ints, reward: float) -> None:
         relabel(me, actions)
         phase, others = me.skeleton.phase, kit.others_row(me, me.joint)
         if phase != EQUILIBRIUM:
@@ -72,7 +78,7 @@ class SafeAwesome(InformedLearner):
         _skeleton.take_in_counts(self.me.skeleton, joint_counts[np.ix_(*orders)])
 
 
-def _choose(me: State) -> None:
+def _choose(me: _SafeAwesomeState) -> None:
     if me.skeleton.phase == FREE:
         _free_play.propose(me)
         _guard.make_safe(me.guard, me.payoffs, me.plan)
