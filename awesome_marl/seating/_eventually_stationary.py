@@ -25,9 +25,18 @@ from awesome_marl.seating._registry import make_policy
 
 
 class EventuallyStationary(SeatedPolicy):
-    """Follows `policy` for `after` rounds, and then plays `strategy` for ever.
+    """Follows another policy for some rounds, and then plays one mixed strategy for ever.
 
-    Without a `strategy`, it keeps the one that `policy` ended on.
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    policy : policy, default "q_learning"
+        Anything that `make_policy` takes.
+    after : int, default 1000
+        The number of rounds for which it follows that policy.
+    strategy : array, optional
+        The default is the strategy on which that policy ended.
     """
 
     about = About("eventually_stationary", knows="as its policy", sees="as its policy", counts=True)
@@ -66,6 +75,7 @@ class EventuallyStationary(SeatedPolicy):
 
     @property
     def strategy(self) -> Floats | None:
+        """The mixed strategy that the next `act` draws from."""
         return strategy_of(self._current, self.n_actions)
 
     def act(self, observation: Observation) -> int:

@@ -26,11 +26,21 @@ class _CalibratedState(State):
 
 
 class Calibrated(Learner):
-    """Forecasts the others' joint action in multiples of `1 / resolution`, and plays the first
-    best response.
+    """A best response to calibrated forecasts (Foster and Vohra, 1997).
 
-    The calibration error tends to about that step, and no lower. A round costs the cube of the
-    number of forecasts, so the default is the finest grid, up to tenths, with at most 21.
+    It forecasts the others' joint action on a grid of probabilities. The grid is never refined, so
+    the gap to correlated equilibrium does not tend to 0. It can stay at a few hundredths of the
+    payoff range for ever.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    resolution : int, optional
+        Forecasts are multiples of `1 / resolution`. A round costs the cube of the number of
+        forecasts, so the default is the finest grid, up to 10, that has at most 21. If the
+        opponents have seven or more joint actions, the default is 1, which makes the guarantee
+        weak. Raise it then. A grid may have up to 300 forecasts.
     """
 
     about = About(

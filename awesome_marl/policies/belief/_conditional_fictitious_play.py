@@ -29,12 +29,27 @@ class _ConditionalFictitiousPlayState(State):
 
 
 class ConditionalFictitiousPlay(Learner):
-    """Sorts rounds into categories, and has a logit response to the mean payoffs in each.
+    """Conditional smooth fictitious play (Fudenberg and Levine, 1999; Cahn, 2000).
 
-    With `form="fixed_point"`, a round's category is the action played in it, and the strategy is
-    the one that the responses leave unchanged. `"cahn"` instead leaves the last action by its
-    response divided by `inertia`. With `"last_round"`, the category is the previous joint action,
-    which does not lead to correlated equilibria.
+    It sorts the rounds into categories. For each, it keeps a response in proportion to `exp(mean
+    payoff / temperature)`.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    temperature : float, optional
+        The default is 0.02 of the payoff range.
+    form : {"fixed_point", "cahn", "last_round"}, default "fixed_point"
+        With "fixed_point", a round's category is the action played, and the strategy is the one
+        that the responses leave unchanged. With "cahn", it leaves its last action by that action's
+        response, divided by `inertia`. With "last_round", the category is the previous joint
+        action, which does not lead to correlated equilibria.
+    inertia : float, default 10
+        It applies to the form "cahn".
+    temperature_units : {"range", "game"}, default "range"
+        Whether the temperatures that you give are shares of this seat's payoff range, or in the
+        game's own units, as papers usually give them.
     """
 
     about = About(

@@ -39,10 +39,25 @@ def _respond(me: _FictitiousPlayState) -> None:
 
 
 class FictitiousPlay(Learner):
-    """Best-responds to each other player's empirical frequencies, mixing equally over ties.
+    """Fictitious play (Brown, 1951).
 
-    A `temperature` makes it smooth: a logit response. `prior` is the count that every action
-    starts with; at 0, the first round answers uniform beliefs that are then forgotten.
+    It plays a best response to each other player's frequencies so far, and mixes equally over ties.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    temperature : rate, optional
+        With this it is smooth: it plays in proportion to `exp(value / temperature)`.
+    prior : float, default 0
+        The count with which every action starts. At 0, the first round answers uniform beliefs,
+        which are then forgotten.
+    temperature_units : {"range", "game"}, default "range"
+        Whether the temperatures that you give are shares of this seat's payoff range, or in the
+        game's own units, as papers usually give them.
+    initial_beliefs : list of strategies, optional
+        Its first beliefs about each player. They weigh as much as the prior counts, and at least as
+        much as one round.
     """
 
     about = About(

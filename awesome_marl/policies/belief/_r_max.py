@@ -29,10 +29,26 @@ class _RMaxState(State):
 
 
 class RMax(Learner):
-    """Plans in a model whose state is the last `memory` joint actions.
+    """An optimistic planner, after R-max (Brafman and Tennenholtz, 2002).
 
-    A state with fewer than `known` visits is taken to pay the best payoff for ever. It plans again
-    when a state becomes known, and whenever that state's visits have quadrupled.
+    It models how the others react to the last joint actions. It takes a rarely seen state to pay
+    the best payoff for ever. It plans again when a state becomes known, and whenever that state's
+    visits have quadrupled.
+
+    Unlike the original, it knows its payoffs, counts visits by state, and goes on learning. It also
+    lacks the original's safety. It plans against its model and not against the worst case, so it
+    can earn less than its maximin value.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    memory : int, default 1
+        How many past joint actions make the state.
+    known : int, default 20
+        The visits after which a state is known.
+    discount : float, default 0.95
+        The weight of later rounds in its plan.
     """
 
     about = About(

@@ -8,9 +8,15 @@ from awesome_marl.policies.scripted._stationary import Fixed
 
 
 class Bully(Fixed):
-    """Always plays the action that earns most if the opponent best-responds to it.
+    """Bully (Littman and Stone, 2001).
 
-    Where the opponent has several best responses, it expects the worst for itself.
+    It always plays the action that earns most if the opponent best-responds to it. Where the
+    opponent has several best responses, it expects the worst for itself.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
     """
 
     about = About("bully", source="Littman and Stone, 2001", knows="the game", games="two players")

@@ -19,7 +19,15 @@ class _CycleState(State):
 
 
 class Cycle(Learner):
-    """Plays `actions` in turn; by default, all of its actions."""
+    """Plays a list of actions in turn, over and over.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    actions : list of int, optional
+        The default is all of its actions.
+    """
 
     about = About("cycle", counts=True)
 

@@ -10,9 +10,16 @@ class _GrimTriggerState(State):
 
 
 class GrimTrigger(Learner):
-    """Plays `cooperate` until another player does not, and then `punish` for ever.
+    """Cooperates until another player does not, and then punishes for ever (Friedman, 1971).
 
-    By default those are its first and its last action.
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    cooperate : int, default 0
+        The action that counts as cooperating, for every player.
+    punish : int, optional
+        The default is its last action.
     """
 
     about = About("grim_trigger", source="Friedman, 1971", sees="joint actions", counts=True)

@@ -18,7 +18,15 @@ class _LittmanStoneState(State):
 
 
 class LittmanStone(Learner):
-    """Plays its part of `repeated_equilibrium(game)`: a cycle, and a punishment for straying."""
+    """Its part of `repeated_equilibrium(game)` (Littman and Stone, 2005).
+
+    It follows a cycle of joint actions, and punishes an opponent who strays.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    """
 
     about = About(
         "littman_stone",

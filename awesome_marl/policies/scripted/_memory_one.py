@@ -15,12 +15,23 @@ class _MemoryOneState(State):
 
 
 class MemoryOne(Learner):
-    """Cooperates with one of four `probabilities`: after CC, CD, DC and DD, its own action first.
+    """A strategy that reacts to the last round (Nowak and Sigmund, 1993; Press and Dyson, 2012).
 
-    `name` chooses them instead: "win_stay_lose_shift", the default; "generous_tit_for_tat"; or
-    "extortion", whose gain over mutual defection is `factor` times its opponent's. The last two are
-    worked out from a dilemma's payoffs. Gains are shares of each player's payoff range. `first` is
-    the first round's probability.
+    The first action counts as cooperating, C, and the second as defecting, D.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    name : {"win_stay_lose_shift", "generous_tit_for_tat", "extortion"}, optional
+        The default is the first. The other two are worked out from a dilemma's payoffs.
+    probabilities : list of four floats, optional
+        In place of a name: its chances of C after CC, CD, DC and DD, with its own action first.
+    first : float, default 1
+        Its chance of C in the first round.
+    factor : float, default 2
+        With "extortion", its gain over mutual defection is this many times its opponent's. Gains
+        are shares of each player's payoff range.
     """
 
     about = About(

@@ -31,7 +31,15 @@ class Fixed(Learner):
 
 
 class Stationary(Fixed):
-    """Plays `strategy`; without one, a strategy drawn uniformly from the simplex by its seed."""
+    """Plays one mixed strategy for ever.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    strategy : array, optional
+        The default is drawn uniformly from all mixed strategies, by its seed.
+    """
 
     about = About("stationary", counts=True)
 
@@ -53,7 +61,13 @@ class Stationary(Fixed):
 
 
 class Uniform(Fixed):
-    """Plays every action equally often."""
+    """Plays every action with the same chance.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    """
 
     about = About("uniform", counts=True)
 
@@ -63,7 +77,16 @@ class Uniform(Fixed):
 
 
 class Nash(Fixed):
-    """Plays its part of an equilibrium; `equilibrium` is as for `Awesome`."""
+    """Plays its part of a Nash equilibrium.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    equilibrium : list of strategies or "welfare", optional
+        The Nash equilibrium that it holds. "welfare" takes `welfare_equilibrium(game)`, and the
+        default is `nash_equilibrium(game)`.
+    """
 
     about = About("nash", knows="the game", guarantees="Nash in self-play", counts=True)
 
@@ -80,7 +103,13 @@ class Nash(Fixed):
 
 
 class Maximin(Fixed):
-    """Plays the strategy with the best worst case, even if the others act together."""
+    """Plays the strategy with the best worst case, even if the others act together.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    """
 
     about = About("maximin", knows="own payoffs", guarantees="its security level", counts=True)
 

@@ -5,7 +5,15 @@ from awesome_marl.kit import About, GameLike, Ints, Learner, State
 
 
 class TitForTat(Learner):
-    """Plays `first`, and then whatever its opponent played last."""
+    """Plays whatever its opponent played last (Rapoport, in Axelrod, 1980).
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    first : int, default 0
+        Its action in the first round.
+    """
 
     about = About(
         "tit_for_tat",

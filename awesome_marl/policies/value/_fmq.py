@@ -31,10 +31,31 @@ class _FmqState(State):
 
 
 class FMQ(Learner):
-    """Boltzmann Q-learning, with a bonus for each action's best reward and how often it came.
+    """Frequency maximum Q-learning (Kapetanakis and Kudenko, 2002).
 
-    The bonus is `weight * frequency * (best - baseline)`. The paper's has `baseline=0`, and so
-    changes when payoffs are shifted. The default, the mean reward so far, does not.
+    It is Q-learning with a temperature, and a bonus of `weight * frequency * (best - baseline)`.
+    There, `best` is the action's best reward, and `frequency` is how often that came.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    weight : float, default 10
+        The weight of the bonus.
+    learning_rate : rate, default 0.9
+        The step of the action values.
+    temperature : rate, optional
+        The default is `Exponential(12, 0.006)`, in payoff ranges.
+    least_temperature : float, optional
+        It is added to the temperature. The default is 0.025 of the payoff range.
+    baseline : float, optional
+        In the game's units. The published rule has 0, and so changes when the payoffs are shifted.
+        The default is the mean reward so far.
+    temperature_units : {"range", "game"}, default "range"
+        Whether the temperatures that you give are shares of this seat's payoff range, or in the
+        game's own units, as papers usually give them.
+    initial_strategy : array, optional
+        With a temperature, the first values are spread so that they give this strategy.
     """
 
     about = About(

@@ -22,7 +22,28 @@ class _HystereticQState(State):
 
 
 class HystereticQ(Learner):
-    """Q-learning that is slow to lower a value, and so forgives its partners' exploring."""
+    """Hysteretic Q-learning (Matignon et al., 2007).
+
+    It lowers a value more slowly than it raises one, and so forgives its partners' exploration.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    increase : float, default 0.1
+        The step after a reward that is above the action's value.
+    decrease : float, default 0.01
+        The step after a reward that is below it.
+    epsilon : rate, optional
+        Give this to explore by random actions, and not by a temperature.
+    temperature : rate, optional
+        The default is `Exponential(120, 0.003)`, in payoff ranges.
+    temperature_units : {"range", "game"}, default "range"
+        Whether the temperatures that you give are shares of this seat's payoff range, or in the
+        game's own units, as papers usually give them.
+    initial_strategy : array, optional
+        With a temperature, the first values are spread so that they give this strategy.
+    """
 
     about = About(
         "hysteretic_q", source="Matignon et al., 2007", knows="payoff range", sees="own reward"

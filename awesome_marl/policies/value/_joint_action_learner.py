@@ -35,7 +35,25 @@ class _JointActionLearnerState(State):
 
 
 class JointActionLearner(Learner):
-    """Explores like `QLearning`. Values start at the best payoff."""
+    """The joint-action learner of Claus and Boutilier (1998).
+
+    It learns a value for each joint action, starting from the best payoff. It weighs those by each
+    other player's frequencies, and explores as `QLearning` does.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    learning_rate : rate, default Decay(1, 1, 1)
+        The step, which decays with the visits to a joint action.
+    epsilon : rate, optional
+        The chance of a random action. The default is `Decay(1, 4, 0.5)`.
+    temperature : rate, optional
+        Give this in place of `epsilon` to play in proportion to `exp(value / temperature)`.
+    temperature_units : {"range", "game"}, default "range"
+        Whether the temperatures that you give are shares of this seat's payoff range, or in the
+        game's own units, as papers usually give them.
+    """
 
     about = About(
         "joint_action_learner",

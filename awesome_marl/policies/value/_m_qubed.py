@@ -36,16 +36,15 @@ class _MQubedState(State):
 
 
 class MQubed(Learner):
-    """Optimistic Sarsa on the last joint action, which turns to maximin as its losses mount.
+    """M-Qubed (Crandall and Goodrich, 2011), for games of up to 1,000 joint actions.
+
+    It runs optimistic Sarsa with the last joint action as its state, and turns to its maximin
+    strategy as its losses mount.
 
     Parameters
     ----------
-    game : game
-        Anything that `load_game` takes.
-    player : int
-        Its seat, counting from 0.
-    seed : int, optional
-        For its random draws.
+    game, player, seed
+        As for `make_policy`.
     """
 
     about = About(

@@ -18,19 +18,15 @@ class _MatrixUcbState(State):
 
 
 class MatrixUCB(Learner):
-    """Plays the maximin strategy of an optimistic table of its payoffs.
+    """The maximin strategy of an optimistic table (O'Donoghue et al., 2021).
 
     A joint action is worth its mean reward plus `sqrt(exploration * ln(2 T^2 K) / visits)`, where T
     is the horizon and K is the number of joint actions. One with no visits counts as having one.
 
     Parameters
     ----------
-    game : game
-        Anything that `load_game` takes.
-    player : int
-        Its seat, counting from 0.
-    seed : int, optional
-        For its random draws.
+    game, player, seed
+        As for `make_policy`.
     horizon : int, optional
         The number of rounds that it expects to play. The default is the rounds so far.
     exploration : float, default 2

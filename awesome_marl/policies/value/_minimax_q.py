@@ -16,9 +16,24 @@ class _MinimaxQState(State):
 
 
 class MinimaxQ(StageQ):
-    """Plays the maximin strategy of its Q-values, which start at the best payoff.
+    """Minimax-Q (Littman, 1994).
 
-    Outside zero-sum games that is safe, but need not be an equilibrium.
+    It learns a value for each joint action, starting from the best payoff, and plays the maximin
+    strategy of those values. Outside zero-sum games that is safe, but need not be an equilibrium.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    learning_rate : rate, default Decay(1, 1, 1)
+        The step, which decays with the visits to a joint action.
+    epsilon : rate, default Decay(1, 4, 0.5)
+        The chance of a random action.
+    discount : float, default 0
+        The weight of later rounds.
+    lag : float, default 0
+        It solves the learned game again only when the rounds have grown by this share. At 0 it does
+        so whenever a value changes, which with noisy rewards is most rounds.
     """
 
     about = About(

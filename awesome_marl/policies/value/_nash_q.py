@@ -17,7 +17,26 @@ class _NashQState(State):
 
 
 class NashQ(StageQ):
-    """Learns every player's Q-values, and plays its part of their `nash_equilibrium`."""
+    """Nash-Q (Hu and Wellman, 1998).
+
+    It sees all rewards, learns every player's values, and plays its part of their
+    `nash_equilibrium`. Its guarantee needs exact rewards, so that all copies solve the same game.
+    With noisy rewards it is slow unless its game has a single pure equilibrium, so try `lag=0.01`.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    learning_rate : rate, default Decay(1, 1, 1)
+        The step, which decays with the visits to a joint action.
+    epsilon : rate, default Decay(1, 4, 0.5)
+        The chance of a random action.
+    discount : float, default 0
+        The weight of later rounds.
+    lag : float, default 0
+        It solves the learned game again only when the rounds have grown by this share. At 0 it does
+        so whenever a value changes, which with noisy rewards is most rounds.
+    """
 
     about = About(
         "nash_q",

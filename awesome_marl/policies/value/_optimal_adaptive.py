@@ -22,11 +22,26 @@ class _OptimalAdaptiveState(State):
 
 
 class OptimalAdaptive(Learner):
-    """Adaptive play in a virtual game that pays 1 for the nearly best joint actions.
+    """Optimal adaptive learning (Wang and Sandholm, 2002), for common payoffs.
 
-    Each round it samples `samples` of the last `records` joint actions, which by default are
-    `samples * (players + 2)`. Joint actions within `tolerance / (least visits) ** 0.25` of the best
-    count as nearly best. `strategy` is for the sample that it has drawn.
+    It samples recent joint actions, and answers them in a virtual game that pays 1 for the nearly
+    best joint actions. Its `strategy` is for the sample that it has drawn.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    samples : int, default 3
+        How many joint actions it samples.
+    records : int, optional
+        How many recent rounds it samples from. The default is `samples * (players + 2)`.
+    epsilon : rate, optional
+        The chance of a random action. The default is `Decay(1, 1, 1 / (players + 1))`.
+    tolerance : float, default 0.02
+        Joint actions within `tolerance / n ** 0.25` of the payoff range of the best count as nearly
+        best, where n is the fewest visits to any. That bar falls very slowly, so in a large game
+        with close payoffs it settles near the optimum and not on it. Lower it there, unless rewards
+        are noisy.
     """
 
     about = About(

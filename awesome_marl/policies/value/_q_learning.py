@@ -63,12 +63,34 @@ def state_after(me: QLearningState, actions: Ints, n_states: int) -> int:
 
 
 class QLearning(Learner):
-    """Q-learning, epsilon-greedy unless a Boltzmann `temperature` is given.
+    """Q-learning (Watkins, 1989), from its own rewards alone.
 
-    `learning_rate` decays with the visits to a state and action. Exploration decays with the visits
-    to a state, or if it is `Exponential`, with the rounds. `memory` is how many past joint actions
-    make the state. `discount` defaults to 0 without memory and 0.9 with it. `initial_value` is one
-    number or one for each action, and defaults to the best possible return.
+    It moves the value of the action that it played towards the reward, plus the discounted value of
+    the next state. It plays the best action, apart from exploration. Exploration decays with the
+    visits to a state, or if the rate is `Exponential`, with the rounds.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    learning_rate : rate, default Decay(1, 1, 0.75)
+        The step, which decays with the visits to a state and action.
+    epsilon : rate, optional
+        The chance of a random action. The default is `Decay(1, 4, 0.5)`.
+    temperature : rate, optional
+        Give this in place of `epsilon` to play in proportion to `exp(value / temperature)`.
+    memory : int, default 0
+        How many past joint actions make the state.
+    discount : float, optional
+        The default is 0 without memory, and 0.9 with it.
+    initial_value : float or array, optional
+        One value, or one for each action, in the game's units. The default is the best possible
+        return.
+    temperature_units : {"range", "game"}, default "range"
+        Whether the temperatures that you give are shares of this seat's payoff range, or in the
+        game's own units, as papers usually give them.
+    initial_strategy : array, optional
+        With a temperature, the first values are spread so that they give this strategy.
     """
 
     about = About(

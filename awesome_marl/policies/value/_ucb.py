@@ -16,9 +16,17 @@ class _UcbState(State):
 
 
 class UCB(Learner):
-    """Tries each action, then plays the largest `mean + sqrt(exploration * ln t / visits)`.
+    """UCB1 (Auer et al., 2002), which sees only its own rewards.
 
-    It mixes over ties, so that two copies do not move in lockstep.
+    It tries each action, and then plays the largest `mean + sqrt(exploration * ln t / visits)`. It
+    mixes over ties, so that two copies do not move in lockstep.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    exploration : float, default 2
+        The weight of the bonus, for rewards on [0, 1].
     """
 
     about = About(
