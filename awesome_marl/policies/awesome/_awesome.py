@@ -43,10 +43,22 @@ def _distance(first: Floats, second: Floats) -> float:
 
 
 class Awesome(EpochLearner):
-    """The 2003 algorithm, exactly.
+    """The algorithm of Conitzer and Sandholm (2003), line by line.
 
-    `equilibrium` is a profile, "welfare", or None for `nash_equilibrium(game)`. `schedule` is the
-    name of a family, or any callable from the epoch t to `(eps_e, eps_s, length)`.
+    It plays a precomputed equilibrium until an epoch's action frequencies stray from it. Then it
+    adapts to the others, and restarts if they appear to change. It ends at a best response to
+    stationary opponents, and at a Nash equilibrium in self-play.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    equilibrium : list of strategies or "welfare", optional
+        The Nash equilibrium that it holds. "welfare" takes `welfare_equilibrium(game)`, and the
+        default is `nash_equilibrium(game)`.
+    schedule : str or callable, default "polynomial"
+        The name of a family for `make_schedule`, or a function from the epoch t to `(eps_e, eps_s,
+        length)`: the two tests' thresholds, and the number of rounds.
     """
 
     about = About(
@@ -77,6 +89,7 @@ class Awesome(EpochLearner):
 
     @property
     def phase(self) -> str:
+        """Either "equilibrium" or "adapting"."""
         return "equilibrium" if self._all_playing_equilibrium else "adapting"
 
     @property

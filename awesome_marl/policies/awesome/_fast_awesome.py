@@ -196,10 +196,21 @@ def _begin_segment(me: _FastAwesomeState, player: int, slot: int) -> None:
 
 
 class FastAwesome(EpochLearner):
-    """This project's variant: both of AWESOME's guarantees, at about fictitious play's speed.
+    """This project's quick variant, which keeps both of AWESOME's guarantees.
 
-    `equilibrium` is as for `Awesome`. `alpha` bounds the probability of ever leaving the
-    equilibrium in self-play, and of ever restarting against stationary opponents.
+    It leaves its equilibrium when a sequential test rejects it. It then answers the others'
+    frequencies, at about the speed of fictitious play.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    equilibrium : list of strategies or "welfare", optional
+        The Nash equilibrium that it holds. "welfare" takes `welfare_equilibrium(game)`, and the
+        default is `nash_equilibrium(game)`.
+    alpha : float, default 0.05
+        A bound on the chance of ever leaving the equilibrium in self-play, and on that of ever
+        restarting against stationary opponents.
     """
 
     about = About(
@@ -247,6 +258,7 @@ class FastAwesome(EpochLearner):
 
     @property
     def phase(self) -> str:
+        """Either "equilibrium" or "adapting"."""
         return "adapting" if self.me.phase == _ADAPTING else "equilibrium"
 
     @property

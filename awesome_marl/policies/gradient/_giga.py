@@ -22,7 +22,22 @@ class _GigaState(State):
 
 
 class GIGA(FullInformation):
-    """Adds `step` times each action's earnings to its strategy, and projects onto the simplex."""
+    """Generalised infinitesimal gradient ascent (Zinkevich, 2003).
+
+    It adds a step times each action's payoff to its strategy, and takes the nearest probability
+    vector.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    step : rate, default Decay(0.5, 1, 0.5)
+        The step, for payoffs on [0, 1].
+    exact : bool, default False
+        Whether it sees the others' mixed strategies, and uses its expected payoffs against those.
+    initial_strategy : array, optional
+        The strategy that it starts from. The default is uniform.
+    """
 
     about = About(
         "giga",
@@ -54,7 +69,22 @@ class GIGA(FullInformation):
 
 
 class GIGAWoLF(GIGA):
-    """GIGA, pulled towards a second strategy that takes a third of each step."""
+    """GIGA-WoLF (Bowling, 2005).
+
+    It steps as `GIGA` does, and is then pulled towards a second strategy that takes a third of each
+    step.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    step : rate, default Decay(0.5, 1, 0.5)
+        The step, for payoffs on [0, 1].
+    exact : bool, default False
+        Whether it sees the others' mixed strategies, and uses its expected payoffs against those.
+    initial_strategy : array, optional
+        The strategy that it starts from. The default is uniform.
+    """
 
     about = GIGA.about._replace(name="giga_wolf", source="Bowling, 2005")
 

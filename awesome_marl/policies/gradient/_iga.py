@@ -63,7 +63,19 @@ class _GradientAscent(Learner):
 
 
 class IGA(_GradientAscent):
-    """Follows the gradient of its expected payoff, from a random strategy unless given one."""
+    """Infinitesimal gradient ascent (Singh et al., 2000), with finite steps.
+
+    It sees its opponent's mixed strategy, and follows the gradient of its expected payoff.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    step : rate, default Decay(0.02, 100, 0.75)
+        The step along the gradient, for payoffs on [0, 1].
+    initial_strategy : array, optional
+        The strategy that it starts from. The default is a random one.
+    """
 
     about = About(
         "iga",
@@ -88,7 +100,25 @@ class IGA(_GradientAscent):
 
 
 class WoLFIGA(_GradientAscent):
-    """IGA with steps `losing_ratio` times as large while it does no better than at equilibrium."""
+    """`IGA` with the rule "win or learn fast" (Bowling and Veloso, 2002).
+
+    It takes larger steps while it is losing, which means that it does no better than its
+    equilibrium strategy would.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    step : rate, default Decay(0.02, 100, 0.75)
+        The step along the gradient, for payoffs on [0, 1].
+    losing_ratio : float, default 4
+        How many times larger the step is while it is losing.
+    initial_strategy : array, optional
+        The strategy that it starts from. The default is a random one.
+    equilibrium : list of strategies or "welfare", optional
+        The Nash equilibrium that it holds. "welfare" takes `welfare_equilibrium(game)`, and the
+        default is `nash_equilibrium(game)`.
+    """
 
     about = About(
         "wolf_iga",

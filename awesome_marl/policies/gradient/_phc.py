@@ -34,8 +34,27 @@ class _PhcState(State):
 
 
 class WoLFPHC(Learner):
-    """Moves `step` towards its greedy action while its policy beats its average policy, and
-    `losing_ratio` times as far otherwise."""
+    """`PHC` with the rule "win or learn fast" (Bowling and Veloso, 2002).
+
+    It takes larger steps while it is losing, which means that its strategy does no better than its
+    average strategy.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    learning_rate : rate, default Decay(0.1, 10000, 0.5)
+        The step of the action values.
+    step : rate, optional
+        The probability that moves each round. The default is `Decay(0.002, 1000, 1)`. With n > 10
+        actions it starts at `0.0005 * (n - 1)`.
+    losing_ratio : float, default 4
+        How many times larger the step is while it is losing.
+    epsilon : rate, default Decay(0.2, 1000, 0.5)
+        The chance of a random action.
+    initial_strategy : array, optional
+        The first strategy, before exploration is mixed in. The default is uniform.
+    """
 
     about = About(
         "wolf_phc",
@@ -109,7 +128,25 @@ class WoLFPHC(Learner):
 
 
 class PHC(WoLFPHC):
-    """Moves `step` towards its greedy action every round."""
+    """Policy hill-climbing (Bowling and Veloso, 2002).
+
+    It learns action values as Q-learning does, and each round moves some probability to the best
+    action. With 100 actions, it needs over a million rounds to find a best response.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    learning_rate : rate, default Decay(0.1, 10000, 0.5)
+        The step of the action values.
+    step : rate, optional
+        The probability that moves each round. The default is `Decay(0.002, 1000, 1)`. With n > 10
+        actions it starts at `0.0005 * (n - 1)`.
+    epsilon : rate, default Decay(0.2, 1000, 0.5)
+        The chance of a random action.
+    initial_strategy : array, optional
+        The first strategy, before exploration is mixed in. The default is uniform.
+    """
 
     about = About(
         "phc",

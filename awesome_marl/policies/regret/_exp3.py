@@ -25,10 +25,21 @@ class _Exp3State(State):
 
 
 class Exp3(Learner):
-    """Exponential weights on importance-weighted rewards.
+    """Exp3 (Auer et al., 2002), which sees only its own rewards.
 
-    A constant `gamma` gives the paper's algorithm. The default follows the paper's tuning,
-    sqrt(K ln K / ((e - 1) T)), with the rounds so far in place of a known horizon T.
+    It divides each reward by the chance of the action that earned it, and plays exponential weights
+    of those sums, mixed with uniform play.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    gamma : rate, optional
+        The share of uniform play. A constant gives the paper's algorithm. The default is the
+        paper's tuning for K actions, `sqrt(K ln K / ((e - 1) T))`, with the rounds so far as the
+        horizon T.
+    initial_strategy : array, optional
+        The first weights, before uniform play is mixed in.
     """
 
     about = About(

@@ -22,9 +22,23 @@ class _HedgeState(State):
 
 
 class Hedge(FullInformation):
-    """Plays in proportion to `exp(step * total earnings)`. `optimistic` counts the latest twice.
+    """Hedge (Freund and Schapire, 1997).
 
-    The default step after t rounds is `sqrt(8 ln n / t)`, for n actions.
+    It plays each action in proportion to `exp(step * total)`, where the total is what that action
+    would have earned so far.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    step : rate, optional
+        For payoffs on [0, 1]. With n actions, the default in round t is `sqrt(8 ln n / t)`.
+    optimistic : bool, default False
+        Whether the latest round counts twice.
+    exact : bool, default False
+        Whether it sees the others' mixed strategies, and uses its expected payoffs against those.
+    initial_strategy : array, optional
+        The strategy that it starts from. The default is uniform.
     """
 
     about = About(

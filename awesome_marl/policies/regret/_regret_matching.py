@@ -19,10 +19,18 @@ class _RegretMatchingState(State):
 
 
 class RegretMatching(Learner):
-    """Leaves its last action for another in proportion to the mean regret of not having done so.
+    """Regret matching (Hart and Mas-Colell, 2000).
 
-    `inertia` is the paper's mu as a multiple of the payoff range. It must exceed the number of
-    actions less one, and defaults to the number of actions.
+    It leaves its last action for another in proportion to its mean regret for not having played the
+    other in that action's place.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    inertia : float, optional
+        The paper's mu, which divides the regrets, as a multiple of the payoff range. It must exceed
+        the number of actions less one. The default is the number of actions.
     """
 
     about = About(

@@ -33,18 +33,17 @@ class _ManipulatorState(State):
 
 
 class Manipulator(Learner):
-    """Leads to the enforceable target that pays it most, and follows if the partner will not go.
+    """A leader after Powers and Shoham (2005), for games of up to 36 joint actions.
+
+    It leads to the enforceable outcome that pays it most, and follows if its partner will not go
+    along.
 
     Parameters
     ----------
-    game : game
-        Anything that `load_game` takes.
-    player : int
-        Its seat, counting from 0.
-    seed : int, optional
-        For its random draws.
+    game, player, seed
+        As for `make_policy`.
     horizon : int, default 50,000
-        The number of rounds that it expects to play.
+        The number of rounds that it expects to play. It leads for at least a twentieth of them.
     """
 
     about = About(

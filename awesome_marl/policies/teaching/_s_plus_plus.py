@@ -44,16 +44,15 @@ class _SPlusPlusState(State):
 
 
 class SPlusPlus(Learner):
-    """Chooses among experts that lead or follow, keeping one while it meets a falling aspiration.
+    """S++ (Crandall, 2014), for games of up to 36 joint actions.
+
+    It chooses among experts that lead or follow. It keeps an expert while that meets its
+    aspiration, which slowly falls.
 
     Parameters
     ----------
-    game : game
-        Anything that `load_game` takes.
-    player : int
-        Its seat, counting from 0.
-    seed : int, optional
-        For its random draws.
+    game, player, seed
+        As for `make_policy`.
     """
 
     about = About(

@@ -22,9 +22,18 @@ class _SafeAwesomeState(State):
 
 
 class SafeAwesome(InformedLearner):
-    """Both of AWESOME's guarantees, nearly its maximin value against anyone, and high rewards.
+    """This project's variant that also secures its maximin value against anyone.
 
-    `equilibrium` is as for `Awesome`.
+    Against strangers it follows experts that look for patterns, and it tries committing to a
+    strategy. A guard mixes in the maximin strategy whenever its losses near an allowance.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    equilibrium : list of strategies or "welfare", optional
+        The Nash equilibrium that it holds. "welfare" takes `welfare_equilibrium(game)`, and the
+        default is `nash_equilibrium(game)`.
     """
 
     about = About(
