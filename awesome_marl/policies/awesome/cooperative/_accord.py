@@ -29,6 +29,23 @@ PATIENCE = 10
 _PRIOR_ROUNDS = 4
 
 
+class AccordState(State):
+    block: int
+    calls: Ints
+    context: int
+    counts: Ints
+    credits: Ints
+    evidence: float
+    has_passed: bool
+    is_offer: bool
+    is_opening: bool
+    joints: Ints
+    misses: Ints
+    shares: Ints
+    step: int
+    until: int
+
+
 def initial_state(
     sizes: tuple[int, ...], memory: int, terms: Terms, likeliest: Ints
 ) -> dict[str, object]:
@@ -55,7 +72,7 @@ def initial_state(
     }
 
 
-def prescribed(accord: State, skeleton: State, player: int) -> int:
+def prescribed(accord: AccordState, skeleton: _skeleton.SkeletonState, player: int) -> int:
     """The player's action in a deal or a roll call."""
     if skeleton.phase == DEAL:
         return accord.joints[accord.step, player]
@@ -94,7 +111,7 @@ def advance(me: State, actions: Ints) -> None:
         _trust(accord, skeleton, rounds)
 
 
-def _call_the_roll(accord: State, skeleton: State) -> None:
+def _call_the_roll(accord: AccordState, skeleton: _skeleton.SkeletonState) -> None:
     skeleton.restarts += not (accord.is_offer and accord.is_opening)
     _skeleton.begin(skeleton, ROLL_CALL)
     accord.is_opening = False
@@ -102,7 +119,7 @@ def _call_the_roll(accord: State, skeleton: State) -> None:
         accord.misses[player] = 0
 
 
-def _trust(accord: State, skeleton: State, rounds: int) -> None:
+def _trust(accord: AccordState, skeleton: _skeleton.SkeletonState, rounds: int) -> None:
     _skeleton.begin(skeleton, DEAL if len(accord.shares) else EQUILIBRIUM)
     accord.is_opening, accord.until = False, max(SHORTEST_DEAL, DEAL_GROWTH * rounds)
     accord.has_passed, accord.evidence = len(accord.shares) > 0, 0.0
@@ -113,7 +130,7 @@ def _trust(accord: State, skeleton: State, rounds: int) -> None:
         skeleton.ledgers[player] = 0
 
 
-def _take_turns(accord: State) -> None:
+def _take_turns(accord: AccordState) -> None:
     """The next joint action is the one that is furthest behind its share."""
     accord.credits[accord.step] -= PARTS
     accord.step = 0
@@ -122,7 +139,7 @@ def _take_turns(accord: State) -> None:
         accord.step = step if accord.credits[step] > accord.credits[accord.step] else accord.step
 
 
-def _anyone_falls_short(accord: State, skeleton: State, joint: int) -> bool:
+def _anyone_falls_short(accord: AccordState, skeleton: _skeleton.SkeletonState, joint: int) -> bool:
     lowest = 0.0
     for player in range(len(skeleton.ledgers)):
         skeleton.ledgers[player] = min(

@@ -30,17 +30,27 @@ _MOST_COUNTS, _LONGEST_MEMORY = 10_000_000, 20
 _PLANNING_TIE = 1e-7
 
 
+class _CooperativeAwesomeState(State):
+    is_in_debt: bool
+    is_planning: bool
+    joint: Ints
+    learners_until: int
+    payoffs: Floats
+    plan: Floats
+    reply: Floats
+    trial_until: int
+
+
 class CooperativeAwesome(InformedLearner):
-    """Shares an efficient bargain with its copies, and plans ahead against opponents who react.
+    """This project's variant that shares an efficient bargain with its copies.
+
+    Against others, it learns how they react to the last rounds, and plans ahead in that model. It
+    also secures its maximin value.
 
     Parameters
     ----------
-    game : game
-        Anything that `load_game` takes.
-    player : int
-        Its seat, counting from 0.
-    seed : int, optional
-        For its random draws.
+    game, player, seed
+        As for `make_policy`.
     target : {"bargain", "nash"}, default "bargain"
         What copies play: Nash's bargaining point, or a Nash equilibrium of the stage game.
     memory : int, optional
@@ -114,7 +124,7 @@ class CooperativeAwesome(InformedLearner):
         return shares[np.ix_(*self._places())] if shares.any() else None
 
     @staticmethod
-    def rule(me: State, actions: Ints, reward: float) -> None:
+    def rule(me: _CooperativeAwesomeState, actions: Ints, reward: float) -> None:
         relabel(me, actions)
         phase, model = me.skeleton.phase, me.model
         own, others = me.joint[me.player], kit.joint_index(me.joint, me.sizes, me.player)
@@ -144,7 +154,7 @@ class CooperativeAwesome(InformedLearner):
         return memory
 
 
-def _watch(me: State, own: int, others: int) -> None:
+def _watch(me: _CooperativeAwesomeState, own: int, others: int) -> None:
     payoffs = me.payoffs[others]
     me.bettors.rounds += 1
     advantage = dot(payoffs, me.selection.strategy[0]) - dot(payoffs, me.reply)
@@ -156,7 +166,7 @@ def _watch(me: State, own: int, others: int) -> None:
         me.trial_until = max(FIRST_TRIAL, 2 * me.learners_until)
 
 
-def _lead_learners(me: State, earned: float) -> None:
+def _lead_learners(me: _CooperativeAwesomeState, earned: float) -> None:
     """Unlike Safe AWESOME, it starts no lead that hopes for less than following has earned."""
     leading = me.leading
     _leading.observe(leading, earned, False)
@@ -164,7 +174,7 @@ def _lead_learners(me: State, earned: float) -> None:
     leading.responsive_until = (leading.rounds + 1) * (is_hopeful and me.rounds < me.learners_until)
 
 
-def _choose(me: State) -> None:
+def _choose(me: _CooperativeAwesomeState) -> None:
     phase = me.skeleton.phase
     me.is_planning = phase == FREE and _plans(me)
     if me.is_planning:
@@ -179,7 +189,7 @@ def _choose(me: State) -> None:
     play_the_plan(me)
 
 
-def _plans(me: State) -> bool:
+def _plans(me: _CooperativeAwesomeState) -> bool:
     """A plan is not mixed with maximin. It may use a second allowance, and then must repay that."""
     if me.is_in_debt:
         me.is_in_debt = _guard.left_to_lose(me.guard, 1.0) < 0

@@ -13,9 +13,9 @@ from awesome_marl.kit import Floats, Ints, State
 
 PLAIN, BY_THEIR_ACTION, BY_OWN_ACTION = range(3)
 """The first parts of the mixture. The later ones are by the last 1, 2 and more joint actions."""
-PRIOR_WEIGHTS, DEEPER_WEIGHT = (0.1, 0.05, 0.5, 0.15), 0.6
+PRIOR_WEIGHTS, DEEPER_WEIGHT = (0.005, 0.005, 0.9, 0.05), 0.6
 """Of the first four parts. Each later one has DEEPER_WEIGHT times the weight of the one before."""
-PRIOR_ROUNDS = (1.0, 1.0, 3.0, 1.5, 0.5)
+PRIOR_ROUNDS = (1.0, 1.0, 3.0, 4.0, 2.0)
 """Each part's counts start from so many rounds of a guess. The last serves all later parts too."""
 MIXTURE_ROUNDS = 100
 """The final forecast is the state's own counts, on so many rounds' worth of the mixture."""
@@ -23,6 +23,22 @@ RECENT_DECAY, RECENT_PRIOR_ROUNDS = 0.9, 0.5
 HANDICAP = 0.02
 """Added to the model's chance, when it is compared with that of a forecast that forgets."""
 _NEVER_SUBNORMAL = 1e-30
+
+
+class ModelState(State):
+    counts: Floats
+    drift: float
+    expected: Floats
+    first_weights: Floats
+    forecast: Floats
+    log_score: float
+    parts: Floats
+    prior_rounds: Floats
+    recent: Floats
+    rows: Ints
+    state: int
+    visits: Floats
+    weights: Floats
 
 
 def initial_state(joints: Ints, memory: int, expected: Floats) -> dict[str, object]:
@@ -58,7 +74,7 @@ def initial_state(joints: Ints, memory: int, expected: Floats) -> dict[str, obje
     }
 
 
-def forecast(model: State, state: int) -> Floats:
+def forecast(model: ModelState, state: int) -> Floats:
     """It leaves each context's own forecast in `model.parts`."""
     rows, parts, result = model.rows[state], model.parts, model.forecast
     for others in range(len(result)):
@@ -76,7 +92,7 @@ def forecast(model: State, state: int) -> Floats:
     return result
 
 
-def observe(model: State, others: int, rounds: int) -> bool:
+def observe(model: ModelState, others: int, rounds: int) -> bool:
     """Learn from a round, and tell whether the others seem to have changed their ways."""
     chance = forecast(model, model.state)[others]
     model.log_score += math.log(chance)
@@ -94,7 +110,7 @@ def observe(model: State, others: int, rounds: int) -> bool:
     return True
 
 
-def shows_a_reaction(model: State) -> bool:
+def shows_a_reaction(model: ModelState) -> bool:
     """Whether the forecasts have clearly beaten the best fixed strategy in hindsight."""
     rounds, evidence = model.visits[PLAIN], model.log_score
     for count in model.counts[PLAIN]:
@@ -103,7 +119,7 @@ def shows_a_reaction(model: State) -> bool:
     return evidence > 1 + math.log(rounds + 1) ** 2 / 20
 
 
-def _has_drifted(model: State, others: int, chance: float, rounds: int) -> bool:
+def _has_drifted(model: ModelState, others: int, chance: float, rounds: int) -> bool:
     recent, prior = model.recent, RECENT_PRIOR_ROUNDS
     forgetful = (recent[others] + prior / len(recent)) / (kit.total(recent) + prior)
     model.drift = max(model.drift + math.log(forgetful / (chance + HANDICAP)), 0.0)
@@ -112,7 +128,7 @@ def _has_drifted(model: State, others: int, chance: float, rounds: int) -> bool:
     return model.drift > 4 + 1.1 * math.log(rounds)
 
 
-def _start_again(model: State) -> None:
+def _start_again(model: ModelState) -> None:
     model.weights, model.log_score, model.drift = model.first_weights, 0.0, 0.0
     for row in range(len(model.visits)):
         model.visits[row] = 0

@@ -18,6 +18,16 @@ CELLS_A_ROUND = 128
 """It backs up as many states each round as take about so many joint actions to weigh."""
 
 
+class PlannerState(State):
+    discount: float
+    joints: Ints
+    next_state: int
+    payoffs: Floats
+    state_values: Floats
+    swept_values: Floats
+    values: Floats
+
+
 def initial_state(payoffs: Floats, joints: Ints, memory: int) -> dict[str, object]:
     return {
         "payoffs": payoffs,
@@ -30,7 +40,7 @@ def initial_state(payoffs: Floats, joints: Ints, memory: int) -> dict[str, objec
     }
 
 
-def plan(planner: State, model: State, rounds: int) -> None:
+def plan(planner: PlannerState, model: _model.ModelState, rounds: int) -> None:
     """It leaves the present state's action values in `planner.values`."""
     curiosity = CURIOSITY * math.sqrt(rounds) * min(max(rounds / SHORT_MATCH, 1.0), MOST_BOLDNESS)
     values, swept = planner.state_values, planner.swept_values
@@ -45,7 +55,9 @@ def plan(planner: State, model: State, rounds: int) -> None:
     values[model.state], swept[model.state] = min(values[model.state], present), present
 
 
-def _backed_up(planner: State, model: State, state: int, curiosity: float) -> float:
+def _backed_up(
+    planner: PlannerState, model: _model.ModelState, state: int, curiosity: float
+) -> float:
     value_actions(planner, state, _model.forecast(model, state), 1.0)
     visits = model.visits[model.rows[state, -1]] + 1
     value = kit.largest(planner.values) + curiosity / (visits * visits)
