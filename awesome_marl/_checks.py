@@ -14,7 +14,19 @@ MAX_ROUNDS = 2**53
 
 
 def whole_number(name: str, value: object, low: int = 0, high: float = math.inf) -> int:
-    """An integer in [low, high]. Whole floats such as 1e9 count."""
+    """Check that an option is a whole number, and return it. Floats such as 1e9 count.
+
+    Parameters
+    ----------
+    name : str
+        The option's name, for an error message.
+    value : object
+        What the user gave.
+    low : int, default 0
+        The least that is allowed.
+    high : int, optional
+        The most that is allowed.
+    """
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     is_integer = isinstance(value, numbers.Integral) and not isinstance(value, bool)
@@ -27,7 +39,19 @@ def whole_number(name: str, value: object, low: int = 0, high: float = math.inf)
 def real_number(
     name: str, value: object, low: float = -math.inf, high: float = math.inf, ends: str = "[]"
 ) -> float:
-    """A finite number in an interval whose open ends are marked in `ends`, such as "(]"."""
+    """Check that an option is a finite number in an interval, and return it.
+
+    Parameters
+    ----------
+    name : str
+        The option's name, for an error message.
+    value : object
+        What the user gave.
+    low, high : float, optional
+        The ends of the interval. By default there are none.
+    ends : str, default "[]"
+        Which ends of the interval are included, as in "(]".
+    """
     if isinstance(value, numbers.Real) and not isinstance(value, bool) and _is_finite(value):
         number = float(value)
         above = number >= low if ends[0] == "[" else number > low
@@ -46,7 +70,15 @@ def _is_finite(value: numbers.Real) -> bool:
 
 
 def true_or_false(name: str, value: object) -> bool:
-    """A flag. Any other word would count as true, `false` included."""
+    """Check that an option is True or False, and return it.
+
+    Parameters
+    ----------
+    name : str
+        The option's name, for an error message.
+    value : object
+        What the user gave.
+    """
     if isinstance(value, bool | np.bool_) or (isinstance(value, int) and value in (0, 1)):
         return bool(value)
     raise InputError(f"{name} must be True or False, not {brief(value)}")
@@ -59,7 +91,17 @@ def one_of(name: str, value: object, choices: Collection[str]) -> str:
 
 
 def distribution(name: str, value: object, size: int) -> Floats:
-    """A fresh probability vector of the given size."""
+    """Check a probability vector, and return a copy.
+
+    Parameters
+    ----------
+    name : str
+        The option's name, for an error message.
+    value : object
+        What the user gave.
+    size : int
+        The length that it must have.
+    """
     try:
         vector = np.array(value, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):

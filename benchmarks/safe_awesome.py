@@ -18,7 +18,6 @@ import scenarios
 from tournament import POLICIES
 
 import awesome_marl as am
-from awesome_marl.arena._roshambo import Score, roshambo_scores
 
 FIRST_SEED = 1_000_000
 SIBLINGS = ["cooperative_awesome", "curious_awesome"]
@@ -28,11 +27,11 @@ SHAPES = [[2, 2], [2, 3], [3, 3], [2, 5], [4, 3], [5, 5], [8, 4], [2, 2, 2], [2,
 def roshambo():
     """Its constants were tuned on every other bot, in alphabetical order from the first."""
     policies = ["safe_awesome", "roshambo(greenberg)", *SIBLINGS, "fast_awesome"]
-    scores, rows = roshambo_scores(policies, 100, FIRST_SEED, None), []
+    scores, rows = am.roshambo_scores(policies, 100, FIRST_SEED, None), []
     for policy in policies:
         score = scores[policy]
         returns = list(score.returns.items())
-        halves = [Score(dict(returns[first::2]), np.nan) for first in (0, 1)]
+        halves = [am.RoshamboScore(dict(returns[first::2]), np.nan) for first in (0, 1)]
         rows.append(
             [
                 f"`{policy}`",

@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """A row for each checkpoint, and a column for each seat. What cannot be known is NaN."""
+    """A match over time, with a row for each checkpoint and a column for each seat.
+
+    What cannot be known is NaN.
+    """
 
     rounds: Ints
     """The rounds played at each checkpoint."""
@@ -65,7 +68,7 @@ class Curves:
 
 @dataclass(frozen=True, eq=False)
 class Checkpoint:
-    """The latest row of the curves. Arrays are indexed by seat."""
+    """The latest row of a match's `Curves`, as a callback gets it. Arrays are indexed by seat."""
 
     rounds: int
     mean_rewards: Floats

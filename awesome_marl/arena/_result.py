@@ -24,11 +24,13 @@ class MatchResult:
 
     game: StageGame
     labels: tuple[str, ...]
+    """The name of each seat's policy."""
     policies: tuple[Policy, ...]
     """The policy objects, as they stand after the last round."""
     joint_counts: Ints
     """How often each joint action was played. A count game has too many, and gives None."""
     curves: Curves
+    """The rewards, regrets and strategies at each checkpoint."""
     trace: Trace | None = None
     """Every round, if `play` was asked to keep them."""
     last_tenth_shares: tuple[Floats, ...] | None = None
@@ -39,10 +41,12 @@ class MatchResult:
 
     @property
     def rounds(self) -> int:
+        """The number of rounds that were played."""
         return int(self.curves.rounds[-1])
 
     @property
     def mean_rewards(self) -> Floats:
+        """Each seat's mean reward a round, in the game's units."""
         return self.curves.mean_rewards[-1]
 
     @property

@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +32,9 @@ PUBLISHED = {
 _EPISODES_A_TASK = 20
 
 
-class Score(NamedTuple):
+class RoshamboScore(NamedTuple):
+    """One policy's record against the RoShamBo bots. Figures are total rewards in an episode."""
+
     returns: dict[str, float]
     """The mean total reward in an episode, by bot."""
     standard_error: float
@@ -40,21 +42,54 @@ class Score(NamedTuple):
 
     @property
     def population_return(self) -> float:
+        """The mean return over all bots."""
         return float(np.mean(list(self.returns.values())))
 
     @property
     def exploitability(self) -> float:
+        """The largest mean loss to one bot."""
         return -min(self.returns.values())
 
     @property
     def aggregate(self) -> float:
+        """The population return less the exploitability."""
         return self.population_return - self.exploitability
 
 
 def roshambo_scores(
-    policies: Sequence[PolicyLike], episodes: int, seed: int, workers: int | None
-) -> dict[str, Score]:
-    """Each episode has a fresh learner, in the first seat, and a fresh bot."""
+    policies: PolicyLike | Sequence[PolicyLike] | Mapping[str, PolicyLike],
+    episodes: int = 100,
+    seed: int = 0,
+    workers: int | None = None,
+) -> dict[str, RoshamboScore]:
+    """Score policies against the 43 RoShamBo bots, as Lanctot et al. (2023) do.
+
+    An episode is 1,000 rounds of rock-paper-scissors between a fresh learner and a fresh bot. It
+    needs the `openspiel` extra.
+
+    Parameters
+    ----------
+    policies : policy, list or dict
+        As for `tournament`.
+    episodes : int, default 100
+        The episodes against each bot. Noise adds up to about `57 / sqrt(episodes)` to the
+        exploitability.
+    seed : int, default 0
+        The base of every episode's seed.
+    workers : int, optional
+        The number of processes. The default is one for each core.
+
+    Returns
+    -------
+    dict
+        A `RoshamboScore` for each policy's label.
+
+    Examples
+    --------
+    >>> score = am.roshambo_scores("fictitious_play", episodes=1, workers=1)["fictitious_play"]
+    >>> len(score.returns), score.returns["rockbot"] > 990
+    (43, True)
+    """
     episodes, seed = whole_number("episodes", episodes, 1, 100_000), whole_number("seed", seed)
     game, bots = load_game("rock_paper_scissors"), bot_names()
     entrants = resolve_entrants(policies, [game])
@@ -73,7 +108,7 @@ def roshambo_scores(
     for label, table in zip(entrants, totals.reshape(-1, len(bots), episodes), strict=True):
         variance = table.var(axis=1, ddof=1).mean() / table.size if episodes > 1 else np.nan
         returns = dict(zip(bots, table.mean(axis=1).tolist(), strict=True))
-        scores[label] = Score(returns, float(np.sqrt(variance)))
+        scores[label] = RoshamboScore(returns, float(np.sqrt(variance)))
     return scores
 
 

@@ -18,10 +18,12 @@ MAX_CELLS = 100_000_000
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """A row for each round, and a column for each seat: what was executed, and what was paid."""
+    """Every round of a match, with a row for each round and a column for each seat."""
 
     actions: Ints
+    """The actions that were executed, after any trembles."""
     rewards: Floats
+    """What was paid, in the game's units."""
 
     def to_pandas(self) -> "DataFrame":
         """A row for each round and seat. Rounds count from 1."""

@@ -34,9 +34,17 @@ def env(
     tremble: float = 0.0,
     reward_noise: float = 0.0,
 ) -> RepeatedGameAEC:
-    """The AEC form of `parallel_env`, whose `game`, `max_cycles`, `memory`, `render_mode`,
-    `own_first`, `tremble` and `reward_noise` it takes. No agent sees a round until all have moved.
+    """Repeat a game as a PettingZoo AEC env, in which the agents step one by one.
 
+    No agent sees a round until all have moved.
+
+    Parameters
+    ----------
+    game, max_cycles, memory, render_mode, own_first, tremble, reward_noise
+        As for `parallel_env`.
+
+    Examples
+    --------
     >>> env = am.env("chicken")
     >>> env.reset()
     >>> env.step(0)

@@ -104,7 +104,13 @@ class BatchedEnv:
         return self._policies
 
     def reset(self, seed: int | None = None) -> tuple[Observation, dict[str, Any]]:
-        """Begin new episodes. With a seed, copy i starts as a single env would on seed + i."""
+        """Begin new episodes. With a seed, copy i starts as a single env would on seed + i.
+
+        Parameters
+        ----------
+        seed : int, optional
+            Copy i then plays as a single env does with `seed + i`.
+        """
         if self._copies is not None and seed is None:
             self._restart(self._copies)
             return self._copies.observations(), {}
@@ -124,6 +130,11 @@ class BatchedEnv:
 
         Episodes all end together, and the next begin in the same step. `infos["final_obs"]` then
         has the last observations of the old ones.
+
+        Parameters
+        ----------
+        actions : array of int
+            By copy and open seat.
         """
         if (copies := self._copies) is None:
             raise RuntimeError("call reset() first")

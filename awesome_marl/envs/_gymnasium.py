@@ -12,12 +12,19 @@ if TYPE_CHECKING:
 
 
 def sb3_vec_env(num_envs: Count, **options: object) -> "VecEnv":
-    """The Gymnasium id's vector env as a Stable-Baselines3 `VecEnv`. `options` are the id's.
+    """Make many copies of our Gymnasium env, as a Stable-Baselines3 `VecEnv`.
 
     It plays as a `DummyVecEnv` does. Wrap it in `VecMonitor` for statistics of episodes.
 
-    `num_envs` is the number of copies.
+    Parameters
+    ----------
+    num_envs : int
+        The number of copies.
+    **options
+        Those of the Gymnasium id, such as `game`, `opponents` and `player`.
 
+    Examples
+    --------
     >>> am.sb3_vec_env(4, opponents="q_learning").reset().shape
     (4, 8)
     """

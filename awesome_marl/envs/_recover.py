@@ -22,13 +22,21 @@ Joint = tuple[int, ...]
 
 
 def game_from_env(env: ParallelEnv, *, max_joint_actions: Count = 10_000) -> StageGame:
-    """The stage game of a `ParallelEnv` with discrete actions, which is reset and stepped.
+    """Recover the stage game of a PettingZoo env by playing it.
 
     Every joint action is tried in a first round under several seeds, and again after other play.
-    Rewards that differ are refused. That is a test, not a proof: rare exceptions can escape it.
+    Rewards that differ are refused. That is a test and not a proof, so a rare exception can escape
+    it.
 
-    An `env` with more than `max_joint_actions` is refused.
+    Parameters
+    ----------
+    env : ParallelEnv
+        An env with discrete actions. It is reset and stepped.
+    max_joint_actions : int, default 10,000
+        An env with more is refused.
 
+    Examples
+    --------
     >>> am.game_from_env(am.parallel_env("chicken")).action_counts
     (2, 2)
     """

@@ -205,15 +205,31 @@ def parallel_env(
     tremble: float = 0.0,
     reward_noise: float = 0.0,
 ) -> RepeatedGameEnv:
-    """`game` repeated for `max_cycles` rounds an episode, or without end for None.
+    """Repeat a game as a PettingZoo `ParallelEnv`.
 
-    The agents are player_0, player_1, and so on. Each observes the last `memory` joint actions:
-    in seat order, or with `own_first`, its own action before the others'. With probability
-    `tremble`, an action is replaced by a random one, which is what everyone observes.
-    `reward_noise` is the standard deviation of normal noise on each reward.
+    The agents are player_0, player_1, and so on. Each observes the last joint actions, and its
+    reward is its payoff.
 
-    `render_mode` is "ansi", "human" or "rgb_array".
+    Parameters
+    ----------
+    game : game, default "rock_paper_scissors"
+        Anything that `load_game` takes.
+    max_cycles : int or None, default 100
+        The rounds in an episode, or None for no end.
+    memory : int, default 1
+        The past rounds in an observation, from 1 to 10,000.
+    render_mode : {"ansi", "human", "rgb_array"}, optional
+        "ansi" returns a line of text, and "human" prints one at each step. "rgb_array" draws the
+        last 40 rounds of up to four players.
+    own_first : bool, default False
+        Whether each agent sees its own action first. Otherwise actions are in seat order.
+    tremble : float, default 0
+        The chance that an action is replaced by a random one, which is what everyone observes.
+    reward_noise : float, default 0
+        The standard deviation of normal noise on each reward, in the game's units.
 
+    Examples
+    --------
     >>> env = am.parallel_env("matching_pennies")
     >>> _ = env.reset()
     >>> env.step({"player_0": 0, "player_1": 0})[1]

@@ -19,7 +19,15 @@ MAX_LISTED = 100_000
 
 
 class Equilibria(list[tuple[Floats, ...]]):
-    """A list of profiles. `kind` says which list it is: "extreme" or "pure"."""
+    """A list of profiles, as `nash_equilibria` returns it.
+
+    Parameters
+    ----------
+    kind : {"extreme", "pure"}
+        Which equilibria are listed.
+    profiles : iterable
+        Each has a strategy for each player.
+    """
 
     def __init__(self, kind: str, profiles: Iterable[tuple[Floats, ...]]) -> None:
         super().__init__(profiles)
@@ -27,12 +35,20 @@ class Equilibria(list[tuple[Floats, ...]]):
 
 
 def nash_equilibria(game: GameLike, *, pure: bool = False) -> Equilibria:
-    """Every extreme equilibrium of a small two-player `game`; otherwise, or with `pure`, every
-    pure one. The list's `kind` says which.
+    """List the extreme equilibria of a small two-player game, or the pure ones of any game.
 
     With ties, equilibria can form continua, and the extreme ones are their corners. Two players may
-    have up to 10 actions each, or more against fewer; a larger game is refused unless `pure`.
+    have up to 10 actions each, or more against fewer.
 
+    Parameters
+    ----------
+    game : game
+        Anything that `load_game` takes.
+    pure : bool, default False
+        Whether to list only the pure equilibria, as is always done with more than two players.
+
+    Examples
+    --------
     >>> found = am.nash_equilibria("stag_hunt")
     >>> found.kind, [float(first[0].round(2)) for first, _ in found]
     ('extreme', [1.0, 0.0, 0.75])

@@ -18,7 +18,11 @@ MANY_ACTIONS = 200
 def maximin(matrix: Floats) -> tuple[Floats, float]:
     """The mix of columns whose worst row is best, and its value.
 
-    With a row for each joint action of the others, they may correlate against the player.
+    Parameters
+    ----------
+    matrix : array
+        The payoffs. With a row for each joint action of the others, they may correlate against the
+        player.
     """
     # Minimax-Q meets the same small tables in match after match.
     solve = _remembered if matrix.size <= 1000 else _last if type(matrix) is Shared else _solve

@@ -22,7 +22,13 @@ _BATCH_PAYOFFS = 1_000_000
 
 
 def joint_distribution(profile: Profile) -> Floats:
-    """The probability of each joint action when players randomise independently."""
+    """The probability of each joint action when players randomise independently.
+
+    Parameters
+    ----------
+    profile : list of strategies
+        One for each player.
+    """
     joint = profile[0]
     for placed, strategy in enumerate(profile[1:], start=1):
         joint = joint[..., None] * strategy.reshape(*strategy.shape[:-1], *[1] * placed, -1)
@@ -30,7 +36,13 @@ def joint_distribution(profile: Profile) -> Floats:
 
 
 def marginal_counts(joint: Ints) -> list[Ints]:
-    """Each player's action counts, from a count for each joint action."""
+    """Each player's action counts, from a count for each joint action.
+
+    Parameters
+    ----------
+    joint : array of int
+        It has an axis for each player.
+    """
     axes = range(joint.ndim)
     return [joint.sum(axis=tuple(other for other in axes if other != axis)) for axis in axes]
 
@@ -93,9 +105,19 @@ def incentives(game: StageGame) -> Floats:
 
 
 def nash_conv(game: GameLike, profile: ProfileLike) -> float:
-    """The sum over `game`'s players of the gain from best-responding to `profile`, which has a
-    strategy for each. It is zero exactly at a Nash equilibrium.
+    """The sum over players of what each would gain by a best response, in the game's units.
 
+    It is 0 exactly at a Nash equilibrium.
+
+    Parameters
+    ----------
+    game : game
+        Anything that `load_game` takes.
+    profile : list of strategies
+        A probability vector for each player.
+
+    Examples
+    --------
     >>> am.nash_conv("matching_pennies", [[1, 0], [1, 0]])
     2.0
     """
@@ -118,7 +140,15 @@ def checked_profile(name: str, profile: Any, game: StageGame) -> tuple[Floats, .
 
 
 def pure_strategy(action: int, n_actions: int) -> Floats:
-    """The strategy that always plays `action`."""
+    """The strategy that always plays one action.
+
+    Parameters
+    ----------
+    action : int
+        The action.
+    n_actions : int
+        The number of actions.
+    """
     strategy = np.zeros(n_actions)
     strategy[action] = 1.0
     return strategy

@@ -25,7 +25,7 @@ _LEAST_ADVANTAGE = 1e-6
 
 
 class RepeatedEquilibrium(NamedTuple):
-    """Tuples are by player."""
+    """What `repeated_equilibrium` returns. Its tuples are indexed by player."""
 
     cycle: list[tuple[tuple[int, int], int]]
     """One or two joint actions, each with its number of rounds. Empty if no cycle gives both
@@ -42,11 +42,19 @@ class RepeatedEquilibrium(NamedTuple):
 
 
 def repeated_equilibrium(game: GameLike) -> RepeatedEquilibrium:
-    """Two automata that share Nash's bargaining point, each kept to it by the other's threat.
+    """Find Littman and Stone's equilibrium of a repeated two-player game.
 
-    `game` has two players. The cycle is kept short, and may miss the best product of gains by 1%.
-    The threats are not subgame perfect.
+    The players share Nash's bargaining point, and each is kept to it by the other's threat. The
+    cycle is kept short, and may miss the best product of gains by 1%. The threats are not subgame
+    perfect.
 
+    Parameters
+    ----------
+    game : game
+        Anything that `load_game` takes.
+
+    Examples
+    --------
     >>> found = am.repeated_equilibrium("prisoners_dilemma")
     >>> found.cycle, found.punishments
     ([((0, 0), 1)], (2, 2))

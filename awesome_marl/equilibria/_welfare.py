@@ -30,18 +30,27 @@ _MAX_BOUND_ENTRIES = 1_000_000
 
 
 class WelfareEquilibrium(NamedTuple):
+    """What `welfare_equilibrium` returns."""
+
     profile: tuple[Floats, ...]
+    """A strategy for each player."""
     welfare: float
+    """The sum of the players' payoffs."""
     optimal: bool
     """True if proved: no equilibrium does better by over 1e-6 of the summed payoff ranges.
     False if `profile` is only the best that was found."""
 
 
 def welfare_equilibrium(game: GameLike) -> WelfareEquilibrium:
-    """The best Nash equilibrium found for the sum of payoffs, checked like `nash_equilibrium`.
+    """Find a Nash equilibrium with the best sum of payoffs that the solver can reach.
 
-    `game` is anything that `load_game` takes.
+    Parameters
+    ----------
+    game : game
+        Anything that `load_game` takes.
 
+    Examples
+    --------
     >>> am.welfare_equilibrium("stag_hunt").welfare
     8.0
     """

@@ -38,13 +38,20 @@ GameLike: TypeAlias = StageGame | str | os.PathLike[str] | ArrayLike | ForeignGa
 
 
 def load_game(source: GameLike, **options: object) -> StageGame:
-    """Make a `StageGame` from `source`: a name, a file, a frame, an array or a foreign game.
+    """Make a `StageGame` from a name, a file, a frame, an array or another library's game.
 
-    A name takes its game's `options`, as keywords or inline: `"public_goods(players=4)"`.
-    A file's format is recognised from its content. Where a table is ambiguous, these options
-    settle it: `single_numbers`, `decimal`, `delimiter`, `layout`, `payoff_columns`,
-    `skip_columns`, `encoding` and `sheet`.
+    Parameters
+    ----------
+    source : str, Path, DataFrame, array or game
+        A name may include options, as in `"public_goods(players=4)"`. A file's format is recognised
+        from its content. An array holds a table for each player.
+    **options
+        For a name, its game's options. For a file or a frame, these settle an ambiguous table:
+        `single_numbers`, `decimal`, `delimiter`, `layout`, `payoff_columns`, `skip_columns`,
+        `encoding` and `sheet`.
 
+    Examples
+    --------
     >>> print(am.load_game("prisoners_dilemma", temptation=4))
     prisoners_dilemma(temptation=4), 2x2. Rows: player_0. Columns: player_1.
                 cooperate   defect

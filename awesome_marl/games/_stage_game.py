@@ -84,10 +84,12 @@ class StageGame:
 
     @property
     def n_players(self) -> int:
+        """The number of players."""
         return len(self.payoffs)
 
     @property
     def action_counts(self) -> tuple[int, ...]:
+        """Each player's number of actions."""
         return self.payoffs.shape[1:]
 
     def to_nashpy(self) -> "nashpy.Game":

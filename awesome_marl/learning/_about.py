@@ -12,7 +12,26 @@ GAME_KINDS: dict[str, Callable[[tuple[int, ...]], bool]] = {
 
 
 class About(NamedTuple):
-    """A policy's class attribute `about`. Games outside `games` are refused when it is made."""
+    """What a policy declares about itself, as its class attribute `about`.
+
+    Parameters
+    ----------
+    name : str, default ""
+        Its name in tables.
+    source : str, default ""
+        Its authors and year.
+    knows : str, default "nothing"
+        What it is told, such as "payoff range", "own payoffs" or "the game".
+    sees : str, default "nothing"
+        What it observes, such as "own reward" or "joint actions".
+    guarantees : str, default "none"
+        What is proved of it.
+    games : str, default "any game"
+        Or "two players", "two players with equally many actions" or "two players with two actions
+        each". Other games are refused when it is made.
+    counts : bool, default False
+        Whether it can play a `CountGame`. One that sees only its own reward always can.
+    """
 
     name: str = ""
     source: str = ""

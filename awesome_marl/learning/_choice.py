@@ -34,7 +34,13 @@ def draw(strategy: Floats, uniform: float) -> int:
 
 
 def largest(values: NDArray[Any]) -> Any:
-    """`values.max()`, but quicker to compile."""
+    """The largest value. It compiles more quickly than `values.max()`.
+
+    Parameters
+    ----------
+    values : array
+        It must have one dimension.
+    """
     best = values[0]
     for action in range(1, len(values)):
         best = max(best, values[action])
@@ -42,7 +48,15 @@ def largest(values: NDArray[Any]) -> Any:
 
 
 def first_best(values: Floats, tolerance: float) -> int:
-    """The first action within `tolerance` of the best."""
+    """The first action whose value is nearly the best.
+
+    Parameters
+    ----------
+    values : array
+        A number for each action.
+    tolerance : float
+        How far below the best it may be.
+    """
     good_enough = largest(values) - tolerance
     for action in range(len(values)):
         if values[action] >= good_enough:
@@ -51,7 +65,13 @@ def first_best(values: Floats, tolerance: float) -> int:
 
 
 def total(values: NDArray[Any]) -> Any:
-    """`values.sum()`, but added in the same order whether or not it is compiled."""
+    """The sum, which is added in the same order whether or not it is compiled.
+
+    Parameters
+    ----------
+    values : array
+        It must have one dimension.
+    """
     result = values[0]
     for index in range(1, len(values)):
         result += values[index]
@@ -59,7 +79,15 @@ def total(values: NDArray[Any]) -> Any:
 
 
 def play_purely(action: int, strategy: Floats) -> None:
-    """Put all of `strategy` on `action`."""
+    """Put all of a strategy on one action.
+
+    Parameters
+    ----------
+    action : int
+        The action to play.
+    strategy : array
+        It is overwritten with the result.
+    """
     if not 0 <= action < len(strategy):
         raise IndexError("play_purely was given an action that the player does not have")
     for candidate in range(len(strategy)):
@@ -67,15 +95,36 @@ def play_purely(action: int, strategy: Floats) -> None:
 
 
 def mix_with_uniform(base: Floats, weight: float, strategy: Floats) -> None:
-    """Set `strategy` to `base`, with `weight` spread over all actions."""
+    """Mix a strategy with uniform play.
+
+    Parameters
+    ----------
+    base : array
+        A strategy.
+    weight : float
+        The share of uniform play.
+    strategy : array
+        It is overwritten with the result.
+    """
     share = weight / len(base)
     for action in range(len(base)):
         strategy[action] = (1 - weight) * base[action] + share
 
 
 def epsilon_greedy(values: Floats, epsilon: float, strategy: Floats, tie: float = TIE) -> None:
-    """Set `strategy` to epsilon-greedy. Actions within `tie` of the best share the greedy
-    probability equally."""
+    """Set a strategy that plays the best actions equally, apart from random exploration.
+
+    Parameters
+    ----------
+    values : array
+        A number for each action.
+    epsilon : float
+        The chance of a uniformly random action.
+    strategy : array
+        It is overwritten with the result.
+    tie : float, default TIE
+        Values within this of the best count as best. Pass `me.tie`.
+    """
     good_enough = largest(values) - tie
     ties = 0
     for action in range(len(values)):
@@ -86,7 +135,17 @@ def epsilon_greedy(values: Floats, epsilon: float, strategy: Floats, tie: float 
 
 
 def boltzmann(values: Floats, temperature: float, strategy: Floats) -> None:
-    """Set `strategy` in proportion to `exp(values / temperature)`."""
+    """Set `strategy` in proportion to `exp(values / temperature)`.
+
+    Parameters
+    ----------
+    values : array
+        A number for each action.
+    temperature : float
+        In the units of the values.
+    strategy : array
+        It is overwritten with the result.
+    """
     best, temperature = largest(values), max(temperature, 1e-300)
     for action in range(len(values)):
         strategy[action] = math.exp((values[action] - best) / temperature)
@@ -98,7 +157,21 @@ def boltzmann(values: Floats, temperature: float, strategy: Floats) -> None:
 def explore(
     values: Floats, is_boltzmann: bool, rate: float, strategy: Floats, tie: float = TIE
 ) -> None:
-    """`boltzmann` or `epsilon_greedy`, as `exploration_fields` chose."""
+    """Call `boltzmann` or `epsilon_greedy`, as `exploration_fields` chose.
+
+    Parameters
+    ----------
+    values : array
+        A number for each action.
+    is_boltzmann : bool
+        Pass `me.is_boltzmann`.
+    rate : float
+        The temperature, or epsilon.
+    strategy : array
+        It is overwritten with the result.
+    tie : float, default TIE
+        Values within this of the best count as best. Pass `me.tie`.
+    """
     if is_boltzmann:
         boltzmann(values, rate, strategy)
     else:
@@ -108,7 +181,15 @@ def explore(
 def exploration_fields(
     epsilon: Rate | None, temperature: Rate | None, default: Rate = DEFAULT_EPSILON
 ) -> dict[str, object]:
-    """The fields `exploration` and `is_boltzmann`. A temperature selects Boltzmann exploration."""
+    """The fields `exploration` and `is_boltzmann`, to pass to `Learner.begin`.
+
+    Parameters
+    ----------
+    epsilon, temperature : rate or None
+        What the user gave, which may not be both.
+    default : rate, default Decay(1, 4, 0.5)
+        The epsilon to use if neither was given.
+    """
     if temperature is None:
         rate = checked_rate("epsilon", default if epsilon is None else epsilon)
     elif epsilon is None:

@@ -14,7 +14,15 @@ EquilibriumLike: TypeAlias = ProfileLike | Literal["welfare"] | None
 
 
 def chosen_equilibrium(game: StageGame, equilibrium: EquilibriumLike) -> tuple[Floats, ...]:
-    """The default one for None, the best found for "welfare", or a given profile once checked."""
+    """The profile that an `equilibrium` option stands for.
+
+    Parameters
+    ----------
+    game : StageGame
+        The game.
+    equilibrium : list of strategies, "welfare" or None
+        As for `Awesome`. A given profile is checked.
+    """
     if equilibrium is None:
         return nash_equilibrium(game)
     if isinstance(equilibrium, str):

@@ -9,7 +9,17 @@ _NEGLIGIBLE = 1e-100
 
 
 def joint_index(actions: Ints, sizes: Ints, without: int) -> int:
-    """The joint action's place in C order, leaving out one player, or none for -1."""
+    """Number a joint action. The last player's action changes fastest.
+
+    Parameters
+    ----------
+    actions : array of int
+        Each player's action.
+    sizes : array of int
+        Each player's number of actions, as in `me.sizes`.
+    without : int
+        A player to leave out, or -1 for none.
+    """
     index = 0
     for player in range(len(actions)):
         if player != without:
@@ -18,14 +28,30 @@ def joint_index(actions: Ints, sizes: Ints, without: int) -> int:
 
 
 def others_row(me: State, actions: Ints) -> int:
-    """The row of `payoff_rows` for what the other players did, in a table or a count game."""
+    """The row of `payoff_rows` for what the other players did, in a table or a count game.
+
+    Parameters
+    ----------
+    me : State
+        The learner's state.
+    actions : array of int
+        Each player's action.
+    """
     if len(me.spread_successors):
         return spread_row(me.spread_successors, actions, me.player)
     return joint_index(actions, me.sizes, me.player)
 
 
 def tally(counts: Floats | Ints, actions: Ints) -> None:
-    """Add a round to `counts[player, action]`."""
+    """Count one round.
+
+    Parameters
+    ----------
+    counts : array
+        It is indexed by player and action.
+    actions : array of int
+        Each player's action.
+    """
     for player in range(len(actions)):
         counts[player, actions[player]] += 1
 
@@ -38,9 +64,22 @@ def values_against(
     scratch: Floats,
     values: Floats,
 ) -> None:
-    """Each own action's value when every other player follows its own row of `counts`.
+    """Work out each own action's value against the others' independent frequencies.
 
-    `payoffs` and `scratch` have a row for each joint action of the others.
+    Parameters
+    ----------
+    payoffs : array
+        As `Learner.own_payoffs` gives them.
+    counts : array
+        Each player's action counts or probabilities, by player and action.
+    sizes : array of int
+        Each player's number of actions, as in `me.sizes`.
+    player : int
+        This seat.
+    scratch : array
+        Working space, with a float for each row of `payoffs`.
+    values : array
+        It is overwritten with the result.
     """
     scratch[0], filled = 1.0, 1
     for other in range(len(sizes)):
@@ -60,7 +99,21 @@ def values_against(
 def values_against_rows(
     me: State, payoffs: Floats, counts: Floats | Ints, scratch: Floats, values: Floats
 ) -> None:
-    """As `values_against`, but with the `payoff_rows`, in a table or a count game."""
+    """As `values_against`, but it also works in count games.
+
+    Parameters
+    ----------
+    me : State
+        The learner's state.
+    payoffs : array
+        As `Learner.payoff_rows` gives them.
+    counts : array
+        Each player's action counts or probabilities, by player and action.
+    scratch : array
+        Working space, with a float for each row of `payoffs`.
+    values : array
+        It is overwritten with the result.
+    """
     successors = me.spread_successors
     if not len(successors):
         values_against(payoffs, counts, me.sizes, me.player, scratch, values)

@@ -50,6 +50,13 @@ class Learner(SeatedPolicy):
     A subclass passes its initial state to `begin`, and defines the static method `rule`. Each
     round, the learner plays an action drawn from `me.strategy`.
 
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+
+    Examples
+    --------
     >>> class Copycat(kit.Learner):
     ...     def __init__(self, game, player, seed=None):
     ...         super().__init__(game, player, seed)
@@ -84,16 +91,25 @@ class Learner(SeatedPolicy):
     def rule(me: Any, actions: Ints, reward: float) -> None:
         """Learn from one round, and leave the next round's strategy in `me.strategy`.
 
-        `actions` has each player's action. `reward` is this seat's, mapped onto [0, 1].
+        Parameters
+        ----------
+        me : State
+            The learner's state.
+        actions : array of int
+            Each player's action.
+        reward : float
+            This seat's reward, mapped onto [0, 1].
         """
         raise NotImplementedError("a Learner defines the static method rule(me, actions, reward)")
 
     def begin(self, **fields: object) -> None:
         """Set the state that the learner starts from, and returns to on `reset`.
 
-        Fields are numbers, arrays, and dicts or named tuples of those. `me` also gets `player`,
-        `sizes`, `rounds`, `rng`, `tie`, `wants_python`, and unless one is given, a uniform
-        `strategy`.
+        Parameters
+        ----------
+        **fields
+            Numbers, arrays, and dicts or named tuples of those. `me` also gets `player`, `sizes`,
+            `rounds`, `rng`, `tie` and `wants_python`, and a uniform `strategy` unless you give one.
         """
         if taken := [name for name in fields if name in _RESERVED]:
             raise InputError(f"me.{taken[0]} is provided; give your field another name")
@@ -116,10 +132,28 @@ class Learner(SeatedPolicy):
         return snapshot("strategy", self.me.strategy)
 
     def act(self, observation: Observation) -> int:
+        """Draw an action from `strategy`.
+
+        Parameters
+        ----------
+        observation : array
+            The last joint actions, as the env encodes them.
+        """
         self.before_acting(observation)
         return self._seat.act()
 
     def observe(self, observation: Observation, reward: float, **extra: ArrayLike) -> None:
+        """Run the rule on the round that was just played.
+
+        Parameters
+        ----------
+        observation : array
+            The last joint actions, as the env encodes them.
+        reward : float
+            This seat's reward, in the game's units.
+        **extra
+            Every seat's `rewards` or `strategies`, if `also_observes` lists them.
+        """
         actions = self._layout.decode(observation)
         if actions is None:
             return  # An episode's first observation reports no round.
@@ -223,7 +257,13 @@ class Learner(SeatedPolicy):
         return max(TIE * float(share), _FINEST_TIE)
 
     def per_player(self, rows: Sequence[ArrayLike] | float) -> Any:
-        """A matrix with a row for each player, padded with zeros. One number fills every row."""
+        """A matrix with a row for each player, padded with zeros.
+
+        Parameters
+        ----------
+        rows : list of arrays, or float
+            One number fills every row.
+        """
         sizes = self.game.action_counts
         if isinstance(self.game, CountGame):
             return np.array(np.broadcast_to(np.asarray(rows), (len(sizes), sizes[0])))
@@ -234,7 +274,15 @@ class Learner(SeatedPolicy):
         return table
 
     def joint_action(self, observation: Observation, age: int = 0) -> Ints | None:
-        """Each player's action `age` rounds before the latest, or None for "no move yet"."""
+        """Each player's action in an observation, or None if there has been no move yet.
+
+        Parameters
+        ----------
+        observation : array
+            The last joint actions, as the env encodes them.
+        age : int, default 0
+            How many rounds before the latest to look.
+        """
         actions = self._layout.decode(observation, age)
         return None if actions is None else actions.copy()
 
@@ -244,27 +292,54 @@ class Learner(SeatedPolicy):
         """Finish the initial state, as where it is drawn from `me.rng`. `begin` calls it too."""
 
     def before_acting(self, observation: Observation) -> None:
-        """Notice that an episode began. It must do nothing if `observation` shows the rounds that
-        the rule has just seen, since compiled play does not call it then."""
+        """Notice that an episode has begun.
+
+        It must do nothing if the observation shows the rounds that the rule has just seen, since
+        compiled play does not call it then.
+
+        Parameters
+        ----------
+        observation : array
+            The last joint actions, as the env encodes them.
+        """
 
     def between_rounds(self) -> None:
         """Do what compiled code cannot. Runs after a round that set `me.wants_python = True`."""
 
     def holds_for(self, strategies: Sequence[Floats]) -> int:
-        """For how many rounds the strategy is fixed and the order of the rounds does not matter.
+        """For how many rounds the strategy is fixed, and the order of the rounds does not matter.
 
-        If every seat holds, `play` draws such a stretch at once. The rule then sees one of its
-        rounds, after `observe_counts` got the rest. `strategies` is what each seat would hold. It
-        is for judging how far to skip, and must not affect play.
+        If every seat holds, `play` draws such a stretch at once. It passes all but the last round
+        of the stretch to `observe_counts`, and then runs the rule on the last round.
+
+        Parameters
+        ----------
+        strategies : list of strategies
+            What each seat would hold. Use it only to judge how far to skip, and not to change play.
         """
         return 0
 
     def observe_counts(self, joint_counts: Ints) -> None:
-        """Take in held rounds, as a count for each joint action. `me.rounds` has them already."""
+        """Take in rounds that were drawn at once. `me.rounds` counts them already.
+
+        Parameters
+        ----------
+        joint_counts : array of int
+            How often each joint action was played in them.
+        """
 
     def frozen_strategies(self, explore: bool) -> Floats | None:
-        """What `freeze` keeps: a strategy, or one for each state as in `QLearning.q_table`; or
-        None if it does not learn. By default, not to explore is to play its likeliest actions."""
+        """What `freeze` keeps.
+
+        That is a strategy, or one for each state as in `QLearning.q_table`, or None if the policy
+        does not learn.
+
+        Parameters
+        ----------
+        explore : bool
+            Whether to keep exploration. By default, a learner that does not explore plays its
+            likeliest actions.
+        """
         strategy = self.me.strategy
         if explore or self.mixes_on_purpose:
             return strategy

@@ -40,25 +40,55 @@ class SeatedPolicy:
             )
 
     def reset(self, seed: int | None = None) -> None:
-        """Forget everything. Without a new seed, the same random draws come again."""
+        """Forget everything.
+
+        Parameters
+        ----------
+        seed : int, optional
+            Without a new seed, the same random draws come again.
+        """
         if seed is not None:
             self._seed, self._lacks_a_seed = checked_seed(seed), False
         self._start()
 
     def require(self, condition: bool, what: str) -> None:
-        """Refuse the game unless `condition` holds. A tournament then skips the match."""
+        """Refuse the game unless a condition holds. A tournament then skips the match.
+
+        Parameters
+        ----------
+        condition : bool
+            Whether the policy can play this game.
+        what : str
+            What it needs, for the message, such as "two players".
+        """
         if not condition:
             size = describe_size(self.game.action_counts)
             raise UnsupportedGameError(f"{type(self).__name__} needs {what}; this game is {size}")
 
     def checked_action(self, name: str, action: object) -> int:
-        """The option called `name`, as one of this seat's actions."""
+        """Check that an option is one of this seat's actions, and return it.
+
+        Parameters
+        ----------
+        name : str
+            The option's name, for an error message.
+        action : object
+            What the user gave.
+        """
         number = whole_number(name, action)
         self.require(number < self.n_actions, f"{name} to be an action below {self.n_actions}")
         return number
 
     def checked_strategy(self, name: str, strategy: ArrayLike) -> Floats:
-        """The option called `name`, as a probability for each of this seat's actions."""
+        """Check that an option has a probability for each of this seat's actions, and return it.
+
+        Parameters
+        ----------
+        name : str
+            The option's name, for an error message.
+        strategy : array
+            What the user gave.
+        """
         if isinstance(strategy, list | tuple) or getattr(strategy, "ndim", None):
             self.require(
                 len(strategy) == self.n_actions,  # type: ignore[arg-type]

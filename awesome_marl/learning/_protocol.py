@@ -11,18 +11,33 @@ EXTRA_OBSERVATIONS = ("rewards", "strategies")
 
 @runtime_checkable
 class Policy(Protocol):
-    """Any object with these two methods is a policy. These attributes are optional:
+    """Any object with the methods `act` and `observe`. These attributes are optional:
 
-    - `strategy`: the probabilities that the next `act` draws from;
-    - `also_observes`: any of `"rewards"` and `"strategies"`. `observe` then gets a keyword of that
-      name, with every seat's reward or mixed strategy in the round just played;
-    - `observation_memory`: how many past rounds its observations must hold.
+    - `strategy` holds the probabilities that the next `act` draws from.
+    - `also_observes` lists any of `"rewards"` and `"strategies"`. `observe` then gets a keyword of
+      that name, with every seat's reward or mixed strategy in the round just played.
+    - `observation_memory` is how many past rounds its observations must hold.
     """
 
     def act(self, observation: Observation) -> Any:
-        """The number of an action, or its name."""
+        """Choose an action, and return its number or its name.
 
-    def observe(self, observation: Observation, reward: float) -> None: ...
+        Parameters
+        ----------
+        observation : array
+            The last joint actions, as the env encodes them.
+        """
+
+    def observe(self, observation: Observation, reward: float) -> None:
+        """Learn from the round that was just played.
+
+        Parameters
+        ----------
+        observation : array
+            The last joint actions, as the env encodes them.
+        reward : float
+            This seat's reward, in the game's units.
+        """
 
 
 class _AxelrodPlayer(Protocol):

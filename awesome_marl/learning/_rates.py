@@ -9,7 +9,20 @@ from awesome_marl._specs import call_with_options, parse_spec
 
 
 class Decay(NamedTuple):
-    """The rate `start / (1 + t / scale) ** power` after t steps."""
+    """A rate that is `start / (1 + t / scale) ** power` after t steps.
+
+    Any option that takes a rate takes a number, a `Decay` or an `Exponential`. In a string, write a
+    `Decay` as a list, as in `epsilon=[1, 4, 0.5]`.
+
+    Parameters
+    ----------
+    start : float
+        The first value.
+    scale : float, default 1
+        The number of steps after which the base has doubled.
+    power : float, default 1
+        How quickly it falls.
+    """
 
     start: float
     scale: float = 1.0
@@ -17,7 +30,15 @@ class Decay(NamedTuple):
 
 
 class Exponential(NamedTuple):
-    """The rate `start * exp(-decay * t)` after t steps."""
+    """A rate that is `start * exp(-decay * t)` after t steps.
+
+    Parameters
+    ----------
+    start : float
+        The first value.
+    decay : float
+        How much its logarithm falls at each step.
+    """
 
     start: float
     decay: float
@@ -29,9 +50,18 @@ Rate: TypeAlias = float | Decay | Exponential | Sequence[float] | str
 
 
 def checked_rate(name: str, rate: object, high: float = 1.0, ends: str = "[]") -> Decay:
-    """A number, a `Decay` or a list of its fields, an `Exponential`, or such a call as text.
+    """Check a rate that a user gave, and return it in the form that `rate_at` takes.
 
-    An `Exponential` comes back as a `Decay` with an infinite power.
+    Parameters
+    ----------
+    name : str
+        The option's name, for an error message.
+    rate : object
+        A number, a `Decay` or a list of its fields, an `Exponential`, or such a call as text.
+    high : float, default 1
+        The largest start that is allowed.
+    ends : str, default "[]"
+        Which ends of the interval are included, as in "(]".
     """
     for kind in (Decay, Exponential):
         if isinstance(rate, str) and rate.startswith(f"{kind.__name__}("):
@@ -51,7 +81,13 @@ def checked_rate(name: str, rate: object, high: float = 1.0, ends: str = "[]") -
 
 
 def is_exponential(rate: Decay) -> bool:
-    """Whether a checked rate was given as an `Exponential`."""
+    """Whether a checked rate was given as an `Exponential`.
+
+    Parameters
+    ----------
+    rate : Decay
+        As `checked_rate` returns it.
+    """
     return rate.power == _EXPONENTIAL
 
 
@@ -63,7 +99,15 @@ def scaled(rate: Decay, factor: float) -> Rate:
 
 
 def rate_at(rate: Decay, steps: float) -> float:
-    """The value of a checked rate after so many steps."""
+    """The value of a rate after some steps.
+
+    Parameters
+    ----------
+    rate : Decay
+        As `checked_rate` returns it.
+    steps : float
+        The number of steps so far.
+    """
     if rate.power == 0:
         return rate.start
     base = 1 + steps / rate.scale

@@ -37,7 +37,15 @@ class _Snapshot(np.ndarray[Any, Any]):
 
 
 def snapshot(name: str, values: Floats) -> Floats:
-    """A copy for a property to return. It warns of writes, which would change nothing."""
+    """A copy of an array for a property to return. It warns of writes, which change nothing.
+
+    Parameters
+    ----------
+    name : str
+        The property's name, for that warning.
+    values : array
+        The live array.
+    """
     copy = values.copy().view(_Snapshot)
     copy._name = name
     return copy

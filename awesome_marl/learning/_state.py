@@ -39,7 +39,16 @@ Layout = tuple[Slot, ...]
 class State:
     """What a rule gets as `me`. Each field keeps the kind that it started with.
 
-    Assigning to an array copies into it, so its shape never changes either.
+    Assigning to an array copies into it, so its shape never changes. To have a rule type-checked,
+    annotate `me` with a subclass that declares your fields. `Learner.begin` makes the state, so you
+    never call this class.
+
+    Parameters
+    ----------
+    fields : dict
+        Numbers, arrays, and dicts or named tuples of those.
+    read_only : tuple of str, optional
+        The fields that may not be assigned.
     """
 
     strategy: Floats

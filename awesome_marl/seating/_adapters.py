@@ -45,10 +45,21 @@ def from_function(
     player: int | None = None,
     own_first: bool = False,
 ) -> Factory:
-    """A policy that plays `function(observation)`, on observations of `memory` rounds.
+    """Make a policy from a function of the observation.
 
-    `player` is the seat that it was written for. With `own_first`, its own action comes first.
+    Parameters
+    ----------
+    function : callable
+        It takes an observation, and returns an action or its name.
+    memory : int, default 1
+        The past rounds in an observation.
+    player : int, optional
+        The seat that it was made for. In another seat, it is shown the game as if it sat there.
+    own_first : bool, default False
+        Whether its own action comes first in an observation.
 
+    Examples
+    --------
     >>> copycat = am.from_function(lambda seen: int(seen[4]), own_first=True)
     >>> am.play("coordination", ["cycle(actions=[1])", copycat], 100).mean_rewards
     array([0.99, 0.99])
@@ -66,12 +77,25 @@ def from_sb3(
     own_first: bool | None = None,
     env: object = None,
 ) -> Factory:
-    """A trained Stable-Baselines3 `model` as a policy that learns no further.
+    """Make a policy from a trained Stable-Baselines3 model. It learns no further.
 
-    It samples from an actor-critic's distribution unless `deterministic`. DQN is always greedy.
-    `player` and `own_first` default to those of the Gymnasium env that it was trained in. `env` is
-    the `VecEnv` whose frame stacking and normalising to repeat, by default the model's.
+    Parameters
+    ----------
+    model : model
+        It is copied as it is now.
+    deterministic : bool, default False
+        Whether an actor-critic plays its likeliest action, and does not sample. DQN is always
+        greedy.
+    player : int, optional
+        The seat that it was trained in. The default comes from our Gymnasium env, if it was trained
+        there.
+    own_first : bool, optional
+        Whether it sees its own action first. The default comes from that env too.
+    env : VecEnv, optional
+        The env whose frame stacking and normalising to repeat. The default is the model's own.
 
+    Examples
+    --------
     >>> from stable_baselines3 import PPO
     >>> model = PPO("MlpPolicy", "awesome_marl/RepeatedGame-v0")
     >>> am.play("rock_paper_scissors", [am.from_sb3(model), "uniform"], 10).rounds
@@ -101,14 +125,21 @@ def from_openspiel(
     learn: bool = True,
     player: int | None = None,
 ) -> Factory:
-    """An OpenSpiel `rl_agent` as a policy, with our observation as its information state.
+    """Make a policy from an OpenSpiel `rl_agent`, with our observation as its information state.
 
-    `agent` is an agent, which each match copies, or a callable taking `player_id` and
-    `num_actions`. `player` is the seat in which an agent was trained. The game never ends, so give
-    a learner a discount below 1.
+    The game never ends, so give a learner a discount below 1.
 
-    With `learn=False` it is only evaluated.
+    Parameters
+    ----------
+    agent : agent or callable
+        An agent, which each match copies, or a callable that takes `player_id` and `num_actions`.
+    learn : bool, default True
+        False only evaluates it.
+    player : int, optional
+        The seat that it was made for. In another seat, it is shown the game as if it sat there.
 
+    Examples
+    --------
     >>> from open_spiel.python.algorithms.tabular_qlearner import QLearner
     >>> am.play("chicken", [am.from_openspiel(QLearner), "uniform"], 10).rounds
     10

@@ -18,13 +18,23 @@ from awesome_marl.seating._registry import is_policy_object, label_of
 
 
 def freeze(policy: Policy, *, explore: bool = True, seed: int | None = 0) -> Policy:
-    """A copy of `policy` that learns no more. The original is untouched.
+    """Make a copy of a policy that learns no more.
 
-    A learner keeps the strategy that it has now, for each state if it has states. With
-    `explore=False` its exploration is taken out, but not deliberate mixing, as in an equilibrium.
-    `seed` is for a frozen learner's draws. A plain object is simply never told to `observe`, and
-    without exploration plays the likeliest action of its `strategy`.
+    A learner keeps the strategy that it has now, for each state if it has states. `freeze` stops
+    calling a custom policy's `observe`, so any state that is updated there stops changing.
 
+    Parameters
+    ----------
+    policy : Policy
+        A policy object, which is left untouched.
+    explore : bool, default True
+        False takes out exploration, but not deliberate mixing, as in an equilibrium. A custom
+        policy then plays the likeliest action of its `strategy`.
+    seed : int, default 0
+        For the frozen learner's draws.
+
+    Examples
+    --------
     >>> trained = am.play("prisoners_dilemma", ["q_learning", "nash"]).policies[0]
     >>> am.freeze(trained, explore=False).strategy
     array([0., 1.])

@@ -44,14 +44,26 @@ def make_policy(
 def make_policy(
     name: PolicyLike | Plugin, game: GameLike, player: int, seed: int | None = None, **options: Any
 ) -> Policy:
-    """Make a policy for seat `player` of `game`.
+    """Make a policy for one seat of a game.
 
-    `name` is a built-in name, perhaps with options as in `"q_learning(epsilon=0.05)"`; a plug-in,
-    `"path/to/file.py:ClassName"`; or any class or factory taking `(game, player, seed)`. A policy
-    object is copied with what it has learned; a built-in one then draws from the new seed.
+    Parameters
+    ----------
+    name : str, class or Policy
+        A built-in name, perhaps with options as in `"q_learning(epsilon=0.05)"`. Or a plug-in, as
+        in `"path/to/file.py:ClassName"`. Or any class or factory that takes `(game, player, seed)`.
+        A policy object is copied with what it has learned, and a built-in one then draws from the
+        new seed.
+    game : game
+        Anything that `load_game` takes.
+    player : int
+        Its seat, counting from 0.
+    seed : int, optional
+        For its random draws. Without one, they differ each time.
+    **options
+        They are added to any that the name includes.
 
-    Without a `seed`, its draws are fresh. `options` are added to any in the name.
-
+    Examples
+    --------
     >>> am.make_policy("tit_for_tat", "chicken", 0, first=1).strategy
     array([0., 1.])
     """

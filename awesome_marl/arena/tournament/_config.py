@@ -72,10 +72,18 @@ def write_config(
 
 
 def read_config(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """The arguments of `tournament`, but for `out`, from the config file at `path`.
+    """Read the arguments of `tournament`, apart from `out`, from a config file.
 
-    It may name plug-ins and pickled policies, which run as Python: read only files that you trust.
+    The file may name plug-ins and pickled policies, which run as Python. Read only files that you
+    trust.
 
+    Parameters
+    ----------
+    path : str or Path
+        A TOML file, such as the `config.toml` in a tournament's folder.
+
+    Examples
+    --------
     >>> first = am.tournament("chicken", "exp3", out="first", seed=7, workers=1, report=False)
     >>> again = am.tournament(**am.read_config("first/config.toml"), out="again", workers=1)
     >>> again.standings[0].score == first.standings[0].score

@@ -39,13 +39,16 @@ class Standings(Records, list[Standing]):
 
 @dataclass(frozen=True)
 class TournamentResult:
-    """The counts cover all matches in the folder, probes included."""
+    """The outcome of a tournament. Its counts cover all matches in the folder, probes included."""
 
     folder: Path
     standings: Standings
+    """A `Standing` for each policy, the best first."""
     played: int
     skipped: int
+    """The matches in a game that a policy cannot play."""
     failed: int
+    """The matches in which a policy raised an error or killed its worker."""
     _summary: Summary = field(repr=False, compare=False)
     reused: int = 0
     """How many of the `played` matches were already in the folder."""
@@ -64,8 +67,15 @@ class TournamentResult:
         return {label: told.get(label, UNKNOWN) for label in self._summary.policies}
 
     def compare(self, first: str, second: str, comparisons: int | None = None) -> Comparison:
-        """Does `first` score more than `second`? The interval holds together with those of so many
-        `comparisons`, by default all pairs of policies."""
+        """Ask whether one policy scores more than another, with scores paired by seed.
+
+        Parameters
+        ----------
+        first, second : str
+            The policies' labels.
+        comparisons : int, optional
+            How many such intervals must hold together. The default is all pairs of policies.
+        """
         labels = self._summary.field.policies
         first, second = (one_of("policy", label, labels) for label in (first, second))
         if comparisons is not None:
@@ -100,8 +110,14 @@ class TournamentResult:
         return plot_planes(self.folder, self._summary, [column])[0]
 
     def to_pandas(self, table: str = "results") -> "DataFrame":
-        """A tidy frame: "results" has a row for each match and seat, and "curves" for each
-        checkpoint of those. "standings" has one for each policy, with its robustness."""
+        """Make a tidy frame.
+
+        Parameters
+        ----------
+        table : {"results", "curves", "standings"}, default "results"
+            "results" has a row for each match and seat, and "curves" has one for each checkpoint of
+            those. "standings" has one for each policy, with its robustness.
+        """
         if one_of("table", table, ("results", "curves", "standings")) == "standings":
             standings = self.standings.to_pandas().merge(frame(list(self.robustness)), on="policy")
             return standings.assign(told_payoffs=standings["policy"].map(self.told_payoffs))
@@ -114,8 +130,15 @@ class TournamentResult:
 
 
 def load_tournament(folder: str | os.PathLike[str]) -> TournamentResult:
-    """The result of the tournament that is stored in `folder`, finished or not. Nothing is played.
+    """Read the result of a stored tournament, finished or not. Nothing is played.
 
+    Parameters
+    ----------
+    folder : str or Path
+        The tournament's `out`.
+
+    Examples
+    --------
     >>> _ = am.tournament("chicken", "nash", out="stored", seeds=2, workers=1, report=False)
     >>> am.load_tournament("stored").played
     6

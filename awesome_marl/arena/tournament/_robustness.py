@@ -18,7 +18,7 @@ _LARGEST_GAME = 100_000
 
 
 class Robustness(NamedTuple):
-    """What cannot be known is NaN, or an empty text."""
+    """One policy's record against its hardest opponents. What cannot be known is NaN or empty."""
 
     policy: str
     nash_average: float

@@ -20,15 +20,23 @@ class Standing(NamedTuple):
     score: float
     """Normalised reward against the field, adjusted for any matches that it missed."""
     low: float
+    """The lower end of the score's 95% interval."""
     high: float
+    """Its upper end."""
     mean_reward: float
     """Normalised reward over just the matches that it played."""
     games_played: int
+    """The number of games in which it played."""
     best_response_share: float
+    """The share of its probes in which it settled on a best response."""
     best_response_rounds: float
+    """The median round at which it did so."""
     stationary_regret: float
+    """Its normalised regret a round in the probes."""
     self_play_share: float
+    """The share of its self-play matches that settled at a Nash equilibrium."""
     self_play_rounds: float
+    """The median round at which they did so."""
 
 
 class Comparison(NamedTuple):
@@ -38,7 +46,9 @@ class Comparison(NamedTuple):
     second: str
     difference: float
     low: float
+    """The lower end of the difference's interval."""
     high: float
+    """Its upper end."""
     comparisons: int
     """How many such intervals hold together with 95% confidence, by Bonferroni's inequality."""
 

@@ -71,15 +71,22 @@ _FAMILIES: dict[str, Callable[..., _Family]] = {
 
 
 def make_schedule(name: str, game: GameLike, **options: float) -> Schedule:
-    """A schedule for `game` from one of three families.
+    """Make a schedule of thresholds and epoch lengths for `Awesome`.
 
-    - "geometric": thresholds `start * ratio**t`, lengths from Theorem 1.
-    - "polynomial": thresholds `start / (t + 1)**power`, lengths from Theorem 1.
-    - "hoeffding": geometric thresholds, shorter lengths from Hoeffding's inequality. It is not
-      valid by Definition 4, though both theorems hold for it.
+    Parameters
+    ----------
+    name : {"polynomial", "geometric", "hoeffding"}
+        The family. In epoch t, the first has the threshold `start / (t + 1) ** power`, and the
+        others have `start * ratio ** t`. The first two take their lengths from the paper's Theorem
+        1. The last has shorter epochs, which are not valid by Definition 4, though both theorems
+        hold for it.
+    game : game
+        It gives the number of actions.
+    **options
+        `start`, which defaults to 0.5, and either `power`, 2.5, or `ratio`, 0.5.
 
-    `name` is the family's, and `options` are its `start`, and its `ratio` or `power`.
-
+    Examples
+    --------
     >>> am.make_schedule("geometric", "chicken")(1)
     (0.25, 0.5, 128)
     """
@@ -107,13 +114,18 @@ def checked_epoch(schedule: Schedule, t: int) -> tuple[float, float, int]:
 
 
 class ScheduleCheck(NamedTuple):
+    """What `check_schedule` returns."""
+
     problems: list[str]
     """How the schedule fails Definition 4 within the horizon, or appears set to fail it."""
     stationarity_product: float
+    """Definition 4's product for the test of stationarity, over the checked epochs."""
     equilibrium_product: float
+    """The same for the test of equilibrium play."""
 
     @property
     def ok(self) -> bool:
+        """Whether there are no problems."""
         return not self.problems
 
     def __bool__(self) -> bool:
@@ -121,14 +133,23 @@ class ScheduleCheck(NamedTuple):
 
 
 def check_schedule(schedule: Schedule | str, game: GameLike, epochs: Count = 100) -> ScheduleCheck:
-    """Check Definition 4 over the first `epochs` epochs.
+    """Check a schedule against the paper's Definition 4, over its first epochs.
 
-    No finite horizon proves a limit. Monotonicity and the sign of each factor are checked exactly;
-    the limits are judged by the trend over the horizon's second half, so a valid schedule that
-    shrinks by under 5% there is flagged too. The thresholds must not underflow within the horizon.
+    No finite horizon proves a limit. Monotonicity and the sign of each factor are checked exactly.
+    The limits are judged by the trend over the second half, so a valid schedule that shrinks by
+    under 5% there is flagged too.
 
-    `schedule` is a callable or a family's name, and `game` gives the number of actions.
+    Parameters
+    ----------
+    schedule : callable or str
+        As for `Awesome`.
+    game : game
+        It gives the number of actions.
+    epochs : int, default 100
+        How many epochs to check. The thresholds must not underflow within them.
 
+    Examples
+    --------
     >>> am.check_schedule("polynomial", "shapley").ok
     True
     """
