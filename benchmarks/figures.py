@@ -1,7 +1,13 @@
-"""Draw the README's figure and the quick start's, into docs/images/."""
+"""Draw the manual's pictures into docs/images/.
 
+Usage: python benchmarks/figures.py [regret] [examples]
+"""
+
+import re
+import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import common  # noqa: F401
@@ -37,7 +43,7 @@ def regret_curve(name, seed):
     return np.cumsum([scenarios.expected_regret(result, losses) for result in stretches])
 
 
-if __name__ == "__main__":
+def regret():
     figure = Figure(figsize=(7.5, 3.4), layout="constrained")
     axes = figure.subplots()
     for name, (colour, dashes) in LOOKS.items():
@@ -48,5 +54,18 @@ if __name__ == "__main__":
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False)
     figure.savefig(IMAGES / "regret.png", dpi=110)
-    match = ["play", "rock_paper_scissors", "awesome", "q_learning", "--plot", IMAGES / "match.png"]
-    subprocess.run([sys.executable, "-m", "awesome_marl", *match], check=True)
+
+
+def examples():
+    """Each picture is drawn by the code that stands beside it."""
+    for page in ("tutorial.md", "gallery.md"):
+        blocks = re.findall(r"```python\n(.*?)```", (IMAGES.parent / page).read_text(), re.DOTALL)
+        with tempfile.TemporaryDirectory() as folder:
+            subprocess.run([sys.executable, "-c", "\n".join(blocks)], cwd=folder, check=True)
+            for picture in Path(folder).glob("*.png"):
+                shutil.copy(picture, IMAGES)
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or ["regret", "examples"]:
+        globals()[name]()

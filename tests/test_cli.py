@@ -67,7 +67,7 @@ def test_list_and_the_docs_table_agree(cli):
         line for line in out.split("\n") if line.startswith("iga")
     )
     for name, policy in POLICIES.items():
-        assert f"| `{name}` | `{policy.__name__}` | {' | '.join(policy.about[1:-1])} |" in docs
+        assert f"| `{name}` | {' | '.join(policy.about[2:5])} |" in docs
 
 
 @pytest.mark.parametrize(

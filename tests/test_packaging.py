@@ -1,5 +1,6 @@
 """The built wheel, away from the checkout."""
 
+import dataclasses
 import doctest
 import inspect
 import operator
@@ -57,10 +58,38 @@ def test_the_wheel_plays_the_same_from_a_folder_that_cannot_hold_a_cache(
     assert bool(list(tmp_path.rglob("*.rule"))) == user_cache
 
 
-def test_every_public_name_loads_and_is_documented():
-    manual = " ".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
-    for name in am.__all__:
-        assert getattr(am, name).__doc__ and name in manual, name
+PUBLIC = [*am.__all__, *(f"kit.{name}" for name in am.kit.__all__)]
+
+
+def test_every_public_function_and_class_is_in_the_reference():
+    pages = " ".join(page.read_text() for page in (ROOT / "docs/api").glob("*.md"))
+    listed = [
+        operator.attrgetter(name)(am) for name in re.findall(r":: awesome_marl.([\w.]+)", pages)
+    ]
+    for name in PUBLIC:
+        item = operator.attrgetter(name)(am)
+        assert item in listed or not (inspect.isfunction(item) or inspect.isclass(item)), name
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_docstrings_describe_every_parameter(name):
+    item = operator.attrgetter(name)(am)
+    items = [item] if inspect.isfunction(item) else []
+    if inspect.isclass(item):
+        is_result = dataclasses.is_dataclass(item) or hasattr(item, "_fields")
+        items += [] if is_result or issubclass(item, Exception) or item is am.Policy else [item]
+        if not name.endswith("Wrapper"):  # Their methods are PettingZoo's.
+            members = inspect.getmembers(item, inspect.isfunction)
+            items += [method for called, method in members if not called.startswith("_")]
+    for item in items:
+        section = (inspect.getdoc(item) or "").partition("Parameters\n---")[2]
+        headings = re.findall(r"^\**(\w[\w, ]*?)(?: : .*)?$", section, re.MULTILINE)
+        described = {"self", *", ".join(headings).split(", ")}
+        assert set(inspect.signature(item).parameters) - described == set(), item
+
+
+def test_the_citation_names_this_release():
+    assert f"\nversion: {am.__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
 
 def test_public_signatures_have_real_types():
@@ -92,16 +121,13 @@ NEEDS = {
     "from_sb3": "stable_baselines3",
     "sb3_vec_env": "stable_baselines3",
     "from_openspiel": "pyspiel",
+    "roshambo_scores": "pyspiel",
 }
 
 
 @pytest.mark.parametrize("name", [*FUNCTIONS, "BatchedEnv", "kit.Learner"])
-def test_docstrings_explain_every_argument_and_their_examples_run(name, tmp_path, monkeypatch):
+def test_the_examples_in_docstrings_run(name, tmp_path, monkeypatch):
     item = operator.attrgetter(name)(am)
-    if name in FUNCTIONS:
-        described = re.findall(r"`(\w+)|^ *\**([\w, ]+?)(?: :|\n {8})", item.__doc__, re.MULTILINE)
-        names = {name for pair in described for name in "".join(pair).split(", ")}
-        assert set(inspect.signature(item).parameters) - names == set()
     pytest.importorskip(NEEDS.get(name, "numpy"))
     monkeypatch.chdir(tmp_path)
     example = doctest.DocTestParser().get_doctest(

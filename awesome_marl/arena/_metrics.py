@@ -1,4 +1,4 @@
-"""A match's summary figures. docs/tournaments.md defines them for users."""
+"""A match's summary figures. docs/measures.md defines them for users."""
 
 import math
 from collections.abc import Iterable

@@ -79,9 +79,27 @@ class EventuallyStationary(SeatedPolicy):
         return strategy_of(self._current, self.n_actions)
 
     def act(self, observation: Observation) -> int:
+        """Choose an action.
+
+        Parameters
+        ----------
+        observation : array
+            The last joint actions, as the env encodes them.
+        """
         return self._current.act(observation)
 
     def observe(self, observation: Observation, reward: float, **extra: ArrayLike) -> None:
+        """Pass a round on to the policy that it follows.
+
+        Parameters
+        ----------
+        observation : array
+            The last joint actions, as the env encodes them.
+        reward : float
+            This seat's reward.
+        **extra
+            Whatever else that policy observes.
+        """
         reports_a_round = self._layout.decode(observation) is not None
         if reports_a_round and self._rounds_left is not None:
             self._current.observe(observation, reward, **extra)

@@ -39,7 +39,8 @@ def warm_up(
         announce(", ".join(cold) if len(cold) <= 5 else f"{len(cold)} learners")
     compiles = [functools.partial(_compile, learners[label], samples) for label in cold]
     for index, _ in enumerate(run_all(compiles, backend)):
-        announce_progress(cold[index], index + 1, len(cold))
+        if len(cold) > 1:
+            announce_progress(cold[index], index + 1, len(cold))
 
 
 def _first_seated(entrant: Entrant, games: Sequence[StageGame]) -> Any:

@@ -109,7 +109,7 @@ class RMax(Learner):
             kit.mix_with_uniform(me.strategy, 1.0, me.strategy)
 
     def frozen_strategies(self, explore: bool) -> Floats:
-        """It goes on seeking out the states that it does not know."""
+        # It goes on seeking out the states that it does not know.
         me, joints = copy.deepcopy(self.me), self.me.joints.size
         table = np.full((len(me.visits), self.n_actions), 1 / self.n_actions)
         for state in np.flatnonzero(me.visits).tolist():

@@ -52,4 +52,5 @@ class Cycle(Learner):
         kit.play_purely(me.sequence[me.rounds % len(me.sequence)], me.strategy)
 
     def frozen_strategies(self, explore: bool) -> None:
-        """It does not learn."""
+        # It does not learn.
+        return None

@@ -48,4 +48,5 @@ class GrimTrigger(Learner):
                 kit.play_purely(me.punish, me.strategy)
 
     def frozen_strategies(self, explore: bool) -> None:
-        """It does not learn."""
+        # It does not learn.
+        return None

@@ -75,4 +75,5 @@ class LittmanStone(Learner):
             kit.play_purely(me.joints[me.step, me.player], me.strategy)
 
     def frozen_strategies(self, explore: bool) -> None:
-        """It does not learn."""
+        # It does not learn.
+        return None

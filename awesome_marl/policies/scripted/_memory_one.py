@@ -68,7 +68,8 @@ class MemoryOne(Learner):
         me.strategy[1] = 1 - me.strategy[0]
 
     def frozen_strategies(self, explore: bool) -> None:
-        """It does not learn."""
+        # It does not learn.
+        return None
 
     def _named(self, name: str, factor: float) -> Floats:
         if name not in _NAMES:

@@ -21,10 +21,11 @@ from awesome_marl.kit import (
 class Fixed(Learner):
     @staticmethod
     def rule(me: State, actions: Ints, reward: float) -> None:
-        """It does not learn."""
+        pass
 
     def frozen_strategies(self, explore: bool) -> None:
-        """It does not learn."""
+        # It does not learn.
+        return None
 
     def holds_for(self, strategies: Sequence[Floats]) -> int:
         return sys.maxsize

@@ -33,4 +33,5 @@ class TitForTat(Learner):
         kit.play_purely(actions[1 - me.player], me.strategy)
 
     def frozen_strategies(self, explore: bool) -> None:
-        """It does not learn."""
+        # It does not learn.
+        return None
