@@ -8,6 +8,19 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+QUICK = """
+    games/test_count_game games/test_economic games/test_layouts games/test_stage_game
+    games/test_surroundings envs/test_env envs/test_seated equilibria/test_enumeration
+    evolution/ policies/test_updates policies/awesome/test_awesome policies/scripted/
+    arena/test_measures arena/test_trace seating/test_registry seating/test_frozen
+""".split()  # noqa: SIM905
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.relative_to(Path(__file__).parent).as_posix().startswith(tuple(QUICK)):
+            item.add_marker("quick")
+
 
 @pytest.fixture
 def outside_games():

@@ -102,6 +102,7 @@ def test_every_policy_plays_as_it_did_for_the_same_seed(sample):
             assert_same_play(transcript(policy, "q_learning", rounds=437), stored["first"])
 
 
+@pytest.mark.filterwarnings("ignore:.* sees observations in seat order")
 def test_pickles_that_hold_or_name_policies(sample):
     env, rewards = sample["env"]
     assert rewards_in(pickle.loads(env)) == rewards

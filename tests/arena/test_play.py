@@ -49,6 +49,7 @@ def test_a_plain_object_plays_and_its_strategy_is_unknown():
     assert result.labels == ("Rock", "fictitious_play")
 
 
+@pytest.mark.filterwarnings("ignore:.* made without a seed")
 def test_an_overridden_method_is_not_bypassed():
     class Stubborn(am.QLearning):
         def act(self, observation):
@@ -190,6 +191,7 @@ def test_a_large_game_is_measured_in_batches():
         (["awesome"] * 2, {"seed": -1}, "seed must be"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.* made without a seed")
 def test_bad_arguments(policies, options, message):
     with pytest.raises(am.InputError, match=message):
         am.play(RPS, policies, **options)

@@ -102,6 +102,7 @@ def test_games_whose_payoffs_differ_on_many_scales(shape):
 
 @settings(max_examples=300)
 @given(payoff_arrays(players=(2, 4), actions=(1, 4)) | payoff_arrays(st.floats(-1e9, 1e9)))
+@pytest.mark.filterwarnings("ignore:this game's payoffs differ on very different scales")
 def test_any_game(payoffs):
     assert_solved(payoffs)
 

@@ -12,6 +12,7 @@ def beat_last(observation):
     return (int(observation[4:8].argmax()) + 1) % 3
 
 
+@pytest.mark.filterwarnings("ignore:.* sees observations in seat order")
 def test_a_function_sees_just_the_memory_it_asked_for():
     result = am.play(RPS, [am.from_function(beat_last), "cycle(actions=[2])"], 10, memory=3)
     assert result.joint_counts[:, 2].tolist() == [9, 1, 0]
@@ -23,6 +24,7 @@ def test_a_function_sees_just_the_memory_it_asked_for():
     assert widths == [16]
 
 
+@pytest.mark.filterwarnings("ignore:.* sees observations in seat order")
 def test_openspiel_agents_are_seeded_apart_and_leave_the_global_generator_alone():
     pytest.importorskip("pyspiel")
     from open_spiel.python.algorithms.tabular_qlearner import QLearner
@@ -38,6 +40,7 @@ def test_openspiel_agents_are_seeded_apart_and_leave_the_global_generator_alone(
     assert np.array_equal(np.random.get_state()[1], before)  # noqa: NPY002
 
 
+@pytest.mark.filterwarnings("ignore:.* sees observations in seat order")
 def test_an_openspiel_agent_can_be_frozen():
     pytest.importorskip("pyspiel")
     from open_spiel.python.algorithms.tabular_qlearner import QLearner

@@ -25,6 +25,7 @@ SPECS = """
     wolf_iga(initial_strategy=[0.9,0.1]) grim_trigger(cooperate=1,punish=0)
     safe_awesome optimal_adaptive calibrated conditional_fictitious_play giga giga_wolf hedge ucb
     hysteretic_q fmq r_max littman_stone bully memory_one(generous_tit_for_tat)
+    curious_awesome cooperative_awesome matrix_ucb s_plus_plus m_qubed manipulator
 """.split()  # noqa: SIM905
 GAMES = [
     am.load_game("tricky"),

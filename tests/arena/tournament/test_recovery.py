@@ -37,6 +37,9 @@ class Gated:
     def observe(self, observation, reward): pass
 """
 
+# Whether Dask has restarted its workers by then is a matter of timing.
+pytestmark = pytest.mark.filterwarnings("ignore:waiting for workers")
+
 
 def wait_for(condition):
     for _ in range(2400):

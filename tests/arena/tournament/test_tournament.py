@@ -164,6 +164,7 @@ def test_other_peoples_files_and_newer_formats_are_left_alone(tmp_path):
     assert (tmp_path / "results.csv").read_text() == "mine"
 
 
+@pytest.mark.filterwarnings("ignore:.* sees observations in seat order")
 def test_folders_families_and_python_objects(tmp_path):
     class Local:
         def act(self, observation):

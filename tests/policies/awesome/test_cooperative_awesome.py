@@ -104,6 +104,7 @@ def test_a_bystander_does_not_undo_the_deal():
     assert am.play(payoffs, [OURS] * 3).mean_rewards == pytest.approx([3, 3, 0], abs=0.01)
 
 
+@pytest.mark.filterwarnings("ignore:this game's extreme payoffs")
 def test_two_players_with_opposed_interests_do_not_stop_the_others_deal():
     opposed = np.array([0.05, 0, 1, 1e-8])
     payoffs = np.array([opposed, -opposed, [1, 0.06, 0.07, 0], [1, 0.65, 0.16, 0]])
