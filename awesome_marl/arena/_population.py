@@ -39,7 +39,7 @@ class PopulationResult:
     rounds: Ints
     """The rounds played at each checkpoint."""
     action_shares: Floats
-    """By checkpoint and action: its share of all moves since the checkpoint before."""
+    """Each action's share of all moves since the checkpoint before, by checkpoint and action."""
     action_counts: Ints
     """By learner and action, over the whole run."""
     mean_rewards: Floats

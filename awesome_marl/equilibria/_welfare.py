@@ -37,7 +37,7 @@ class WelfareEquilibrium(NamedTuple):
     welfare: float
     """The sum of the players' payoffs."""
     optimal: bool
-    """True if proved: no equilibrium does better by over 1e-6 of the summed payoff ranges.
+    """True if no equilibrium does better by over 1e-6 of the summed payoff ranges.
     False if `profile` is only the best that was found."""
 
 

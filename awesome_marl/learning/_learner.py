@@ -289,7 +289,7 @@ class Learner(SeatedPolicy):
     # Optional hooks, which run as plain Python.
 
     def after_reset(self) -> None:
-        """Finish the initial state, as where it is drawn from `me.rng`. `begin` calls it too."""
+        """Set any random initial values, from `me.rng`. `begin` and `reset` both call this."""
 
     def before_acting(self, observation: Observation) -> None:
         """Notice that an episode has begun.

@@ -19,7 +19,7 @@ class Decay(NamedTuple):
     start : float
         The first value.
     scale : float, default 1
-        The number of steps after which the base has doubled.
+        After this many steps, the rate is `start / 2 ** power`.
     power : float, default 1
         How quickly it falls.
     """

@@ -24,7 +24,6 @@ CAUSES = {
     "rows_named_extra.csv": "line 1, column 5: 'joint'.*one row for each joint action",
     "summary_column.csv": "line 1, column 4: 'Avg'.*--skip-columns Avg",
     "yaml_payoffs.yaml": "this is YAML",
-    "json_after_other_line.json": "line 1: JSON starts on line 2",
     "prose_cell.md": "line 3, column 2: '6/6 .calm sea. or 1/1 .storm.' is not",
 }
 # These fit another reading, which is the one taken. The notice names the settling option.
@@ -181,6 +180,7 @@ def test_a_possible_extra_column_is_never_taken_in_silence(load, text, notice):
         ("1 1/2,2 1/2\n3 1/2,4 1/2", "line 1|no payoffs"),
         ('{"A": [[1, 2], [3, 4]], "B": [[1, 2], [3, 4]]}', "each of .* could hold payoffs"),
         ('{"C": {"C": [3, 3], "D": [0, 5]}, "D": {"C": [5, 0]}}', r"\(D, D\)"),
+        ("My game\n[[1, 2], [3, 4]]", "line 1: JSON starts on line 2"),
         ("payoffs:\n  C:\n    C: [3, 3]", "YAML"),
         ("|a|b|\n|-|-|\n|1|2|\n\n|a|b|\n|-|-|\n|3|4|", "line 5: a second table"),
     ],

@@ -209,7 +209,9 @@ def _labelled(what: str, sources: Any) -> list[tuple[str | None, Any]]:
     if isinstance(sources, Mapping):
         labelled: list[tuple[str | None, Any]] = [(str(k), v) for k, v in sources.items()]
     elif isinstance(sources, list | tuple):
-        labelled = [(None, source) for source in sources]
+        # `grid` gives a dict, which may stand among other entries.
+        parts = (_labelled(what, it) if isinstance(it, Mapping) else [(None, it)] for it in sources)
+        labelled = [entry for part in parts for entry in part]
     else:
         labelled = [(None, sources)]
     if not labelled:

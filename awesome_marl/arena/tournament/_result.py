@@ -62,7 +62,7 @@ class TournamentResult:
 
     @property
     def told_payoffs(self) -> dict[str, str]:
-        """Whether each entrant was told payoffs beyond their range: "yes", "no" or "unknown"."""
+        """Whether each policy was told payoffs beyond their range, as "yes", "no" or "unknown"."""
         told = self._summary.settings.get("told", {})
         return {label: told.get(label, UNKNOWN) for label in self._summary.policies}
 

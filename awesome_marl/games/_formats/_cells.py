@@ -171,6 +171,5 @@ def _refuse_thousands(numeric: list[tuple[Cell, str]], mark: str, advice: str = 
     if marked and all(_THOUSANDS[mark].fullmatch(text) for _, text in marked):
         name = "point" if mark == "." else "comma"
         advice = advice or f"otherwise pass {how_to_pass('decimal', name)}"
-        raise marked[0][0].error(
-            f"is ambiguous: remove the {name} if it separates thousands; {advice}"
-        )
+        problem = f"is ambiguous: remove the {name} if it separates thousands"
+        raise marked[0][0].error(f"{problem}; {advice}")

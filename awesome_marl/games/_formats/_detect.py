@@ -16,6 +16,7 @@ from awesome_marl.games._formats._markup import markup_lines
 from awesome_marl.games._formats._nfg import read_nfg
 from awesome_marl.games._formats._numpy import read_npy, read_npz
 from awesome_marl.games._formats._options import ARRAY_LAYOUTS, Notes, ReadOptions
+from awesome_marl.games._formats._surroundings import COMMENT
 from awesome_marl.games._formats._table import read_table
 from awesome_marl.games._formats._text import decode
 from awesome_marl.games._formats._xlsx import read_xlsx
@@ -28,6 +29,7 @@ _FIXED_FORMATS: dict[str, tuple[Callable[[str], object], Callable[[str], StageGa
     "GameTracer's format": (looks_like_gam, read_gam),
 }
 _FENCE = re.compile(r"^ *(?:```|~~~)[`~]*\w* *$", re.MULTILINE)
+_JSON_UNDER_COMMENTS = re.compile(r'(?:\s*+(?:#|//).*+)++\s*+(?:\{\s*"|\[\s*[\[{])')
 _JSON_LATER = re.compile(r'^(?:\{[ \t]*(?:$|")|\[[ \t]*(?:$|\[))', re.MULTILINE)
 _YAML = re.compile(
     r"^[ \t]*- +(?:\[|- |\w+:)|^\w+: +[\[{]|^\w+:[ \t]*\n(?:[ \t]*- |[ \t]+\S+:)", re.MULTILINE
@@ -58,10 +60,9 @@ def read_game_bytes(data: bytes, options: ReadOptions, notices: Notes) -> StageG
         raise InputError("this is an old or encrypted Excel workbook; save it as xlsx or CSV")
     text = decode(data, options.encoding, notices)
     if "```" in text or "~~~" in text:
-        for line, fence in enumerate(text.split("\n"), 1):
-            if _FENCE.match(fence):
-                notices.set_aside(line, fence)
-        text = _FENCE.sub("", text)
+        text = _without(_FENCE, text, notices)
+    if _JSON_UNDER_COMMENTS.match(text):
+        text = _without(COMMENT, text, notices)
     if not text.strip():
         raise InputError("the file is empty")
     if options.delimiter:
@@ -81,6 +82,13 @@ def read_game_bytes(data: bytes, options: ReadOptions, notices: Notes) -> StageG
         return game
     _refuse_other_languages(text[:100_000])
     return read_delimited(text, options, notices)
+
+
+def _without(pattern: re.Pattern[str], text: str, notes: Notes) -> str:
+    for number, line in enumerate(text.split("\n"), 1):
+        if pattern.match(line):
+            notes.set_aside(number, line)
+    return pattern.sub("", text)
 
 
 def _refuse_other_languages(text: str) -> None:

@@ -30,8 +30,7 @@ def read_frame(frame: Any, options: ReadOptions, notes: Notes) -> StageGame:
         labels, keys = [name or "action" for name in frame.index.names], list(frame.index)
     elif frame.index.name or list(frame.index) != list(range(len(frame))):
         labels, keys = ["" if frame.index.is_unique else frame.index.name], list(zip(frame.index))
-    if labels:
-        rows = [[*key, *row] for key, row in zip(keys, rows, strict=True)]
+    rows = [[*key, *row] for key, row in zip(keys, rows, strict=True)] if labels else rows
 
     def cells(values: list[Any], line: int) -> list[Cell]:
         return [Cell(_text(value), line, column) for column, value in enumerate(values, 1)]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from awesome_marl._errors import InputError, brief
 from awesome_marl.games._formats._joint_rows import JointRow, assemble
-from awesome_marl.games._formats._text import not_a_number, parse_number
+from awesome_marl.games._formats._text import finite_number
 from awesome_marl.games._payoffs import check_size
 from awesome_marl.games._stage_game import StageGame
 
@@ -36,11 +36,7 @@ def _rows(text: str) -> Iterator[JointRow]:
         place = f"line {number}"
         if not (row := _ROW.fullmatch(line)):
             raise InputError(f"{place}: expected a row like [2 1] : [ 5 0 ], not {brief(line)}")
-        values = []
-        for token in row[2].split():
-            if (value := parse_number(token)) is None:
-                raise not_a_number(place, token)
-            values.append(value)
+        values = [finite_number(token, place) for token in row[2].split()]
         yield place, tuple(int(action) - 1 for action in row[1].split()), values
 
 

@@ -1,6 +1,7 @@
 """Payoffs that are listed one joint action at a time, in any order."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ def assemble(rows: Iterable[JointRow], action_names: Sequence[Sequence[object]])
     counts = [len(names) for names in action_names]
     check_size(counts)
 
-    def describe(joint: Iterable[int]) -> str:
+    def describe(joint: Iterable[Any]) -> str:
         return ", ".join(str(action_names[p][action]) for p, action in enumerate(joint))
 
     payoffs, listed = np.empty(0), np.zeros(counts, dtype=bool)
@@ -28,8 +29,7 @@ def assemble(rows: Iterable[JointRow], action_names: Sequence[Sequence[object]])
         listed[joint], payoffs[joint] = True, values
     if not listed.all():
         first = np.unravel_index(listed.argmin(), counts)
-        raise InputError(
-            f"no row gives the joint action ({describe(map(int, first))}); "
-            f"{listed.size - listed.sum():,} of {listed.size:,} are missing"
-        )
+        missing = f"{listed.size - listed.sum():,} of {listed.size:,} are missing"
+        advice = "or else an action's name is not spelt alike in every row"
+        raise InputError(f"no row gives the joint action ({describe(first)}); {missing}, {advice}")
     return np.moveaxis(payoffs, -1, 0)

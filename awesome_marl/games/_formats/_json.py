@@ -36,10 +36,8 @@ def read_json(text: str, options: ReadOptions, notes: Notes) -> StageGame:
     if document.get("format", FORMAT) != FORMAT:
         raise InputError(f"the format is {brief(document['format'])}, not {FORMAT!r}")
     if document.get("version", VERSION) not in (1, "1", VERSION, str(VERSION)):
-        raise InputError(
-            f"the format version is {brief(document['version'])}, and this release reads "
-            f"up to {VERSION}; upgrade awesome-marl"
-        )
+        advice = f"this release reads up to {VERSION}; upgrade awesome-marl"
+        raise InputError(f"the format version is {brief(document['version'])}, and {advice}")
     if _COUNTED in document:
         return _count_game(document)
     options_read = (*_LABELS, *_NOISE) if "format" in document else _LABELS

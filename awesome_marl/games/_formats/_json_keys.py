@@ -106,7 +106,6 @@ def _leaves(item: Any, keys: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...],
 def _cell(value: Any) -> list[float]:
     """Its numbers, or none if it holds anything else."""
     items = value if isinstance(value, list) else [value]
-    numbers = [
-        parse_number(str(it).strip()) if isinstance(it, str | int | float) else None for it in items
-    ]
-    return [] if None in numbers else [it for it in numbers if it is not None]
+    numbers = [parse_number(str(it).strip()) for it in items if isinstance(it, str | int | float)]
+    found = [it for it in numbers if it is not None]
+    return found if len(found) == len(items) else []

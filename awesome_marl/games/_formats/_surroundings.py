@@ -112,13 +112,14 @@ def _is_header(row: Row, used: list[int], delimiter: str) -> bool:
 
 def _refuse_lost_rows(above: list[Row], used: list[int]) -> None:
     """A first row of payoffs with no readable cell must not pass for a header or a title."""
-    seen_header = False
+    seen_header = seen_labels = False
     for row in above:
         corner, *rest = (row[at] for at in used)
         garbled = all(cell.text and not is_label(cell.text) for cell in rest)
-        if corner.text and rest and (seen_header or garbled):
+        if corner.text and rest and (seen_header or garbled or (seen_labels and not filled(rest))):
             raise InputError(
                 f"{rest[0].place}: this row holds no readable payoffs; delete it if it gives units "
                 f"or notes, and if it is a header, pass {how_to_pass('layout', 'grid')}"
             )
+        seen_labels |= not corner.text and len(filled(rest)) > 1
         seen_header |= len(rest) > 1 and len(filled(rest)) == len(rest) >= len(filled(row)) - 1

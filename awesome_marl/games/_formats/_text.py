@@ -87,5 +87,7 @@ def parse_number(token: str) -> float | None:
     return None
 
 
-def not_a_number(place: str, token: str) -> InputError:
-    return InputError(f"{place}: {brief(token)} is not a finite number")
+def finite_number(token: str, place: str) -> float:
+    if (value := parse_number(token)) is None:
+        raise InputError(f"{place}: {brief(token)} is not a finite number")
+    return value

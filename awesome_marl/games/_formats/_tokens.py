@@ -6,7 +6,7 @@ import numpy as np
 
 from awesome_marl._errors import InputError, brief
 from awesome_marl._types import Floats
-from awesome_marl.games._formats._text import not_a_number, parse_number
+from awesome_marl.games._formats._text import parse_number
 
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[{},"]|[^\s{},"]+', re.DOTALL)
 
@@ -52,11 +52,10 @@ class Tokens:
         return int(self.take())
 
     def number(self) -> float:
-        value = parse_number(self.next)
-        if value is None:
+        if (value := parse_number(self.next)) is None:
             if self.next in ("", "{", "}", ","):
                 raise self.unexpected("a payoff")
-            raise not_a_number(self._place, self.next)
+            raise self.error(f"{brief(self.next)} is not a finite number")
         self.take()
         return value
 
@@ -79,9 +78,5 @@ class Tokens:
         return self.error(f"expected {wanted}, but found {found.get(self.next, brief(self.next))}")
 
     def error(self, message: str) -> InputError:
-        return InputError(f"{self._place}: {message}")
-
-    @property
-    def _place(self) -> str:
         line = self._text.count("\n", 0, self._position) + 1
-        return f"line {line}"
+        return InputError(f"line {line}: {message}")

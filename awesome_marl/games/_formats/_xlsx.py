@@ -20,10 +20,8 @@ def read_xlsx(data: bytes, options: ReadOptions, notices: Notes) -> StageGame:
     if not numeric:
         raise InputError("no sheet holds payoffs")
     if len(numeric) > 1:
-        raise InputError(
-            f"the sheets {', '.join(map(repr, numeric))} all hold numbers; choose one, as in "
-            + how_to_pass("sheet", numeric[0])
-        )
+        advice = f"choose one, as in {how_to_pass('sheet', numeric[0])}"
+        raise InputError(f"the sheets {', '.join(map(repr, numeric))} all hold numbers; {advice}")
     try:
         return read_table(tables[numeric[0]], "cell", options, notices)
     except InputError as error:
@@ -66,10 +64,8 @@ def _lines(values: Any, formulas: Any) -> Lines:
         for column, (value, source) in enumerate(zip(row, sources, strict=True), start=1):
             place = f"sheet {values.title!r}, line {line}, column {column}"
             if value is None and str(source).startswith("="):
-                raise InputError(
-                    f"{place}: the formula has no stored value; "
-                    "open and save the workbook in a spreadsheet program"
-                )
+                advice = "open and save the workbook in a spreadsheet program"
+                raise InputError(f"{place}: the formula has no stored value; {advice}")
             # A date in a title is harmless. Beside payoffs, it was probably typed as 1/2.
             if isinstance(value, datetime.date) and any(is_numeric(str(v)) for v in row):
                 raise InputError(f"{place}: the cell holds a date; format fractions as text")

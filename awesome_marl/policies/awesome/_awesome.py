@@ -94,7 +94,7 @@ class Awesome(EpochLearner):
 
     @property
     def epoch(self) -> int:
-        """The paper's t: the epochs completed since the last restart."""
+        """The epochs completed since the last restart, which the paper calls t."""
         return self._t
 
     def after_reset(self) -> None:

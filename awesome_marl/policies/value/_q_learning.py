@@ -166,8 +166,11 @@ class QLearning(Learner):
 
     @property
     def q_table(self) -> Floats:
-        """Every value, in the game's own units: an axis for each remembered round, the oldest
-        first, and then the action. A round's index is 1 + its `joint_index`, or 0 for no move."""
+        """Every value, in the game's own units.
+
+        It has an axis for each remembered round, the oldest first, and then one for the action. A
+        round's index is 1 + its `joint_index`, or 0 for no move.
+        """
         table = self._offset + self._scale * self.me.values
         return kit.snapshot("q_table", table.reshape(*[self._radix] * self.observation_memory, -1))
 

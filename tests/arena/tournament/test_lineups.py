@@ -55,3 +55,9 @@ def test_three_different_learners_share_a_game(tmp_path):
     # The others give 1 in all on average, which brings 0.5; payoffs run from -0.5 to 1.
     scores = {row.policy: row.score for row in result.standings}
     assert scores == pytest.approx({"keep": 1 / 1.5, "turns": 0.75 / 1.5, "give": 0.5 / 1.5})
+
+
+def test_a_grid_can_stand_in_a_list(tmp_path):
+    result = run("chicken", [am.grid("cycle", actions=[[0], [1]]), "nash"], out=tmp_path)
+    labels = {standing.policy for standing in result.standings}
+    assert labels == {"cycle(actions=[0])", "cycle(actions=[1])", "nash"}

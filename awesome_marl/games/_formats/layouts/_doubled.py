@@ -35,7 +35,8 @@ def side_by_side(table: Table) -> Fit | None:
     names = [cell.text for cell in (table.header or [])[labelled:]]
     repeats = half > 1 and names == names[:half] * 2 and len(set(names) - {""}) == half
     is_forced = table.options.layout == "side_by_side"
-    if not (is_forced or (repeats and _players_are_above(table) is not False)):
+    is_bare = not labelled and table.could_be_two(len(table.body), half)
+    if not (is_forced or is_bare or (repeats and _players_are_above(table) is not False)):
         return None
     claim = Claim.SURE if table.upper_header or _players_are_above(table) else Claim.POSSIBLE
     grid, sides = [row[labelled:] for row in table.body], table.column(0) * labelled

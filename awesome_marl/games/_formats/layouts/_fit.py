@@ -50,6 +50,10 @@ class Table(NamedTuple):
     def column(self, at: int) -> list[str]:
         return [row[at].text for row in self.body]
 
+    def could_be_two(self, rows: int, columns: int) -> bool:
+        """Whether bare numbers could be two square matrices of this size."""
+        return rows == columns > 1 and not (self.header or self.options.single_numbers)
+
     def with_columns(self, kept: Sequence[int]) -> "Table":
         if not kept:
             raise InputError("no column is left")

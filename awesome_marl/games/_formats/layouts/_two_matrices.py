@@ -16,10 +16,13 @@ def two_matrices(table: Table) -> Fit | None:
         return fit
     height, has_title = divmod(len(table.body), 2)
     title, is_bare = filled(table.body[height]), not is_label(table.body[0][0].text)
-    if has_title and height > 1 and is_bare and len(title) == 1 < table.width and is_label(*title):
-        table.notes.set_aside(table.body[height][0].line, title[0], could_be_data=True)
+    is_title = title and title[0][0].isalpha() and (table.delimiter == "space" or not title[1:])
+    if has_title and height > 1 and table.width > 1 and is_bare and is_title and is_label(title[0]):
+        for row in filter(None, (table.header, table.body[height])):
+            table.notes.set_aside(row[0].line, " ".join(filled(row)), could_be_data=True)
         return _read(table, table.body[:height] + table.body[-height:], height, Claim.LIKELY)
-    is_meant = table.options.layout == "two_matrices" or (gaps == [height] and height > 1)
+    is_parted = height > 1 and (gaps == [height] or table.could_be_two(height, table.width))
+    is_meant = is_parted or table.options.layout == "two_matrices"
     return _read(table, table.body, height, Claim.POSSIBLE) if is_meant and not has_title else None
 
 

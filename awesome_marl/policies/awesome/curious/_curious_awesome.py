@@ -35,7 +35,9 @@ class _CuriousAwesomeState(State):
 
 
 class CuriousAwesome(SkeletonLearner):
-    """Learns its payoffs as it plays, and tells them to its copies through its actions.
+    """This project's variant that is not told the payoffs, for up to 100,000 joint actions.
+
+    It learns its payoffs as it plays, and tells them to its copies through its actions.
 
     Parameters
     ----------
