@@ -36,7 +36,7 @@ def medians(*runs, repeats=3):
 
 def speed():
     rows = []
-    for players, rounds in [(101, 200_000), (1001, 50_000)]:
+    for players, rounds in [(101, 200_000), (1001, 200_000)]:
         mine, peer = medians(
             lambda n=players, t=rounds: ours(n, t), lambda n=players, t=rounds: in_numpy(n, t)
         )

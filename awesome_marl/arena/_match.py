@@ -16,7 +16,7 @@ from awesome_marl.games._noise import Noise, noise_generator
 from awesome_marl.games._observations import layout_of
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._briefing import Briefing
-from awesome_marl.learning._compiled_match import CompiledMatch, can_be_compiled
+from awesome_marl.learning._compiled_match import CompiledMatch, Notes, can_be_compiled
 from awesome_marl.learning._protocol import memory_needed
 from awesome_marl.seating._eventually_stationary import Lineup
 
@@ -50,7 +50,14 @@ class Match:
         self._compiled: CompiledMatch | None = None
         self._env: RepeatedGameEnv | None = None
 
-    def advance(self, most: int) -> None:
+    def can_take_notes(self) -> bool:
+        """Whether `advance` would play round by round in the compiled loop."""
+        if self._has_handovers:
+            return False
+        self._seat(self._lineup.players)
+        return self._compiled is not None and not self._compiled.may_hold
+
+    def advance(self, most: int, *notes: Notes) -> None:
         """Play at most `most` rounds by one route."""
         if self._has_handovers:
             self._lineup = Lineup(self._seated)
@@ -62,7 +69,7 @@ class Match:
         if self._route == "auto" and not self._trace and (rounds := min(most, table.holds_for())):
             table.skip(rounds)
         else:
-            rounds = table.play(most)
+            rounds = table.play(most, *notes)
             self._note_table(table, rounds)
             self._unstepped.extend(table.moves(max(rounds - self._memory, 0), rounds).tolist())
         self.played += rounds

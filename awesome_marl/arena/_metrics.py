@@ -8,7 +8,7 @@ import numpy as np
 
 from awesome_marl._types import Floats, Ints
 from awesome_marl.arena._curves import last_tenth_start
-from awesome_marl.equilibria._measures import nash_conv
+from awesome_marl.equilibria._measures import unit_gains
 
 if TYPE_CHECKING:
     from awesome_marl.arena._result import MatchResult
@@ -48,7 +48,8 @@ def match_metrics(result: "MatchResult") -> dict[str, Any]:
         earlier = curves.mean_rewards[np.searchsorted(curves.rounds, start)]
         last_tenth = earlier + (result.mean_rewards - earlier) / (1 - start / result.rounds)
     settled = [_settling_round(curves.rounds, gains) for gains in (curves.gains / game._scales).T]
-    match = result.nash_conv, nash_conv(game, result.frequencies), np.max(settled)
+    of_frequencies = float(unit_gains(game, result.frequencies) @ game._ordinary_scales)
+    match = result.nash_conv, of_frequencies, np.max(settled)
     seats: tuple[Iterable[float], ...] = (
         result.mean_rewards,
         normalised(result, result.mean_rewards),

@@ -146,15 +146,19 @@ def play_checked(
         for seat, policy in enumerate(policies)
     ]
     match = Match(game, seated, memory, route, noise, seed, trace)
-    recorder, late_start = (
-        Recorder(game, seated, match.tally, len(stops)),
-        last_tenth_start(stops[-1]),
-    )
+    recorder, late_start = Recorder(game, seated, match.tally, stops), last_tenth_start(stops[-1])
+    is_unwatched = not (callback or progress or recorder.needs_python)
     early_counts: list[Ints] = []
 
     def play_until(stop: int) -> None:
+        """It may go further, if the loop itself records the checkpoints that it passes."""
         while match.played < stop:
-            match.advance(stop - match.played)
+            if is_unwatched and match.can_take_notes():
+                last = late_start if match.played < late_start else stops[-1]
+                match.advance(*recorder.delegate(match.played, last))
+                recorder.note_delegated(match.played)
+            else:
+                match.advance(stop - match.played)
             if progress:
                 progress(match.played)
 
@@ -181,13 +185,15 @@ def play_checked(
                 play_until(late_start)
                 early_counts = match.tally.action_counts()
             play_until(stop)
-            recorder.record(stop)
+            if stop > recorder.last_round:
+                recorder.record(stop)
             answer = callback and callback(recorder.latest())
             if answer is True or answer is np.True_:  # A logger may return anything else.
                 break
     except BaseException as error:
         with contextlib.suppress(Exception):  # Nothing may hide the error itself.
             match.catch_up()
+            recorder.note_delegated(match.played)
             if match.played > recorder.last_round:
                 recorder.record(match.played, asks=False)
             error.partial_result = result() if match.played else None  # type: ignore[attr-defined]

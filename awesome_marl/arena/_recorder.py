@@ -10,6 +10,7 @@ from awesome_marl.arena._curves import Checkpoint, Curves
 from awesome_marl.arena._tally import Tally
 from awesome_marl.equilibria._measures import gains_along
 from awesome_marl.games._stage_game import StageGame
+from awesome_marl.learning._compiled_match import Notes
 from awesome_marl.learning._learner import Learner
 from awesome_marl.learning._protocol import strategy_of
 from awesome_marl.policies.awesome._epochs import EpochLearner
@@ -19,10 +20,12 @@ _BATCH_CELLS = 500_000
 
 
 class Recorder:
-    def __init__(self, game: StageGame, policies: Sequence[Any], tally: Tally, most: int) -> None:
-        """It has room for `most` checkpoints."""
+    def __init__(
+        self, game: StageGame, policies: Sequence[Any], tally: Tally, stops: Sequence[int]
+    ) -> None:
+        """The checkpoints are to come after these rounds."""
         self._game, self._policies, self._tally = game, policies, tally
-        self._rounds = np.zeros(most, dtype=np.int64)
+        self._rounds, most = np.array(stops, dtype=np.int64), len(stops)
         self._strategies = np.full((most, sum(game.action_counts)), np.nan)
         self._rewards, self._regrets, self._adapting, self._restarts = np.full(
             (4, most, game.n_players), np.nan
@@ -58,6 +61,24 @@ class Recorder:
         self._recorded += 1
         if self._recorded == self._measured + len(self._snapshots):
             self._measure()
+
+    @property
+    def needs_python(self) -> bool:
+        """Whether a checkpoint holds more than the compiled loop can note."""
+        return bool(self._phased) or not all(self._is_plain)
+
+    def delegate(self, played: int, last: int) -> tuple[int, Notes]:
+        """How many rounds the loop may play, up to round `last`, and the checkpoints among them.
+
+        Afterwards, `note_delegated` must be told how far it came.
+        """
+        row, free = self._recorded, self._snapshots[self._recorded - self._measured :]
+        ahead = self._rounds[row : row + len(free)] - played
+        words = free.reshape(len(free), -1).view(np.int64)
+        return min(int(ahead[-1]), last - played), (ahead[:-1], words, self._strategies[row:])
+
+    def note_delegated(self, played: int) -> None:
+        self._recorded = max(self._recorded, int(self._rounds.searchsorted(played)))
 
     def latest(self) -> Checkpoint:
         self._measure()

@@ -49,7 +49,8 @@ def marginal_counts(joint: Ints) -> list[Ints]:
 
 def own_payoff_matrix(payoffs: Floats, player: int) -> Floats:
     """A player's payoffs, with a row for each joint action of the others."""
-    table = np.moveaxis(payoffs[player], player, -1)
+    others = (axis for axis in range(payoffs.ndim - 1) if axis != player)
+    table = payoffs[player].transpose(*others, player)  # Far quicker than `moveaxis`.
     return table.reshape(-1, table.shape[-1])
 
 

@@ -39,6 +39,10 @@ def successors_of(spreads: Ints) -> Ints:
 def spread_row(successors: Ints, actions: Ints, without: int) -> int:
     """The row of everyone's actions but one player's."""
     row = 0
+    if successors.shape[1] == 2:  # A plain sum is far quicker than a chain of look-ups.
+        for action in actions:
+            row += action
+        return row - actions[without]
     for player in range(len(actions)):
         if player != without:
             row = successors[row, actions[player]]

@@ -24,6 +24,10 @@ _RARE = 1e-8
 _LONGEST_STRETCH, _WORK_A_STRETCH, _MOVES_A_STRETCH = 2**14, 5e7, 2**18
 """Short enough for Ctrl-C to be prompt, even where a rule reads the whole payoff table."""
 
+Notes = tuple[Ints, Ints, Floats]
+"""The `stops`, `snapshots` and `strategies` of `_loop.play`."""
+_NO_NOTES = np.zeros(0, np.int64), np.zeros((0, 0), np.int64), np.zeros((0, 0))
+
 
 class CompiledMatch:
     """Both ways add the rounds that they play to `tally`.
@@ -49,7 +53,7 @@ class CompiledMatch:
         self._tremble, self._noise_rng = noise.tremble, noise_rng
         self._is_interpreted = any(seat.is_interpreted for seat in self._seats)
         self._is_counted, n_players = isinstance(game, CountGame), game.n_players
-        self._may_hold = not self._is_counted and all(
+        self.may_hold = not self._is_counted and all(
             getattr(learner.holds_for, "__func__", None) is not Learner.holds_for
             for learner in learners
         )
@@ -64,15 +68,17 @@ class CompiledMatch:
                 _loop.play_counted, _loop.PLAY_COUNTED, interpreted=self._is_interpreted
             )
             self._moves = self._actions = np.zeros((rounds, n_players), dtype=np.int64)
-            arguments = np.array(game._successors), source, np.zeros(tally.shape[1], np.int64)
+            scratch = np.zeros(tally.shape[1], np.int64)
+            arguments = np.array(game._successors), source, scratch, tally
         else:
             loop = machine_code(_loop.play, _loop.PLAY, interpreted=self._is_interpreted)
             self._moves, self._actions = np.empty(rounds, np.int64), np.zeros(n_players, np.int64)
             arguments = source, self._actions  # type: ignore[assignment]
+        self._words = tally.reshape(-1).view(np.int64)
         self._play = functools.partial(loop, self._rows, self._payoffs, self._terms, *arguments)
 
     def is_current(self) -> bool:
-        """False once a learner has been reset, and so left the state that this table plays."""
+        """False once a learner has been reset, and so left the state that this match plays."""
         if self._states_made != State._made:
             pairs = zip(self._learners, self._seats, strict=True)
             if not all(learner._me is seat.state for learner, seat in pairs):
@@ -80,17 +86,18 @@ class CompiledMatch:
             self._states_made = State._made
         return True
 
-    def play(self, most: int) -> int:
+    def play(self, most: int, notes: Notes = _NO_NOTES) -> int:
         """Play at most `most` rounds, exactly as the env would, and return how many."""
         try:
-            played = self._play(self._moves[:most], self._rewards, self._counts)
+            played = self._play(self._moves[:most], self._rewards, self._words, *notes)
         except Exception as error:
             if not self._is_interpreted:
                 error.add_note(RAISED_BY_A_RULE)
             raise
         if played < 0:
             raise self._seats[self._actions.argmin() % len(self._seats)].bad_strategy()
-        self._attend()
+        if self._terms[_loop.IS_WAITING, 0]:
+            self._attend()
         return played
 
     def moves(self, start: int, stop: int) -> NDArray[Any]:
@@ -107,7 +114,7 @@ class CompiledMatch:
         return self._rewards[:rounds]
 
     def holds_for(self) -> int:
-        if not self._may_hold:
+        if not self.may_hold:
             return 0
         strategies = [self._executed(seat.state.strategy) for seat in self._seats]
         held = min(learner.holds_for(strategies) for learner in self._learners)

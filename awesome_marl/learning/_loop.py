@@ -21,8 +21,9 @@ RULE, STATE, STRATEGY, N_ACTIONS, SOURCE, REWARDS, STRATEGIES, WIDTH, BYTES = CO
 STRATEGIES are 0 unless the learner asks to see them. WIDTH is the most actions of any player.
 BYTES is the size of the state and its nearby arrays."""
 
-LOW, SCALE, TREMBLE, DEVIATION, HAS_COIN, UNIT_PAID = range(6)
-"""The rows of the `terms`, which have a column for each player. The last is scratch space."""
+LOW, SCALE, TREMBLE, DEVIATION, HAS_COIN, IS_WAITING, UNIT_PAID = range(7)
+"""The rows of the `terms`, which have a column for each player. The loop writes to the last two.
+IS_WAITING is set when a learner wants Python, and UNIT_PAID is scratch space."""
 
 ROUNDS, WANTS_PYTHON = range(2)
 """Every state's first words."""
@@ -31,10 +32,11 @@ ACT = "(int64[::1],)"
 OBSERVE = "(int64[::1], int64[::1], float64)"
 LEARN = "(int64[:, ::1], int64[::1], float64[::1])"
 _GAME = "float64[:, ::1], float64[:, ::1]"
-PLAY = f"(int64[:, ::1], {_GAME}, int64, int64[::1], int64[::1], float64[:, ::1], int64[::1])"
+_NOTES = "int64[::1], int64[::1], int64[:, ::1], float64[:, ::1]"
+PLAY = f"(int64[:, ::1], {_GAME}, int64, int64[::1], int64[::1], float64[:, ::1], {_NOTES})"
 PLAY_COUNTED = (
-    f"(int64[:, ::1], {_GAME}, int64[:, ::1], int64, int64[::1], int64[:, ::1], float64[:, ::1], "
-    "float64[:, :, ::1])"
+    f"(int64[:, ::1], {_GAME}, int64[:, ::1], int64, int64[::1], float64[:, :, ::1], "
+    f"int64[:, ::1], float64[:, ::1], {_NOTES})"
 )
 PLAY_COPIES = (
     f"(int64[:, :, ::1], {_GAME}, int64[:, ::1], int64[::1], int64[::1], int64[::1], "
@@ -86,9 +88,17 @@ def play(
     joints: Ints,
     rewards: Floats,
     counts: Ints,
+    stops: Ints,
+    snapshots: Ints,
+    strategies: Floats,
 ) -> int:
     """Fill `joints` and `rewards` round by round, or stop early for Python. Return the rounds
-    played, or -1 if a strategy is no distribution."""
+    played, or -1 if a strategy is no distribution.
+
+    After each number of rounds in `stops`, it fills the next row of `snapshots` with the counts,
+    and of `strategies` with all the seats'. It does not for the round in which it stops early.
+    """
+    noted = 0
     for now in range(len(joints)):
         joint = move(seats, terms, noise, actions)
         if joint < 0:
@@ -98,6 +108,9 @@ def play(
         pay(payoffs[joint], terms, noise, rewards[now])
         if _learn_from(seats, terms, actions, rewards[now]):
             return now + 1
+        if noted < len(stops) and stops[noted] == now + 1:
+            _note(seats, counts, snapshots[noted], strategies[noted])
+            noted += 1
     return len(joints)
 
 
@@ -108,15 +121,20 @@ def play_counted(
     successors: Ints,
     noise: int,
     rows: Ints,
+    earnings: Floats,
     actions: Ints,
     rewards: Floats,
-    earnings: Floats,
+    words: Ints,
+    stops: Ints,
+    snapshots: Ints,
+    strategies: Floats,
 ) -> int:
     """As `play`, for a count game. `rows` is scratch space, with an entry for each action.
 
     `earnings[player, action]` sums what each action would have paid in the rounds in which the
-    player took this one. Its last entry counts those rounds.
+    player took this one. Its last entry counts those rounds. `words` is the same memory.
     """
+    noted = 0
     for now in range(len(actions)):
         if not _choose(seats, terms, noise, actions[now]):
             return -1
@@ -128,7 +146,21 @@ def play_counted(
             earnings[player, played, len(rows)] += 1
         if _learn_from(seats, terms, actions[now], rewards[now]):
             return now + 1
+        if noted < len(stops) and stops[noted] == now + 1:
+            _note(seats, words, snapshots[noted], strategies[noted])
+            noted += 1
     return len(actions)
+
+
+def _note(seats: Ints, tally: Ints, snapshot: Ints, strategies: Floats) -> None:
+    for word in range(len(tally)):
+        snapshot[word] = tally[word]
+    start = 0
+    for player in range(len(seats)):
+        strategy = floats_at(seats[player, STRATEGY], seats[player, N_ACTIONS])
+        for action in range(len(strategy)):
+            strategies[start + action] = strategy[action]
+        start += len(strategy)
 
 
 def play_copies(
@@ -272,7 +304,8 @@ def _add_noise(terms: Floats, noise: int, rewards: Floats) -> None:
 def _learn_from(seats: Ints, terms: Floats, actions: Ints, rewards: Floats) -> bool:
     for player in range(len(rewards)):
         terms[UNIT_PAID, player] = (rewards[player] - terms[LOW, player]) / terms[SCALE, player]
-    return learn(seats, actions, terms[UNIT_PAID])
+    terms[IS_WAITING, 0] = wants_python = learn(seats, actions, terms[UNIT_PAID])
+    return wants_python
 
 
 def _show(seats: Ints, watcher: int, rewards: Floats) -> None:

@@ -223,3 +223,22 @@ def test_an_object_without_a_seed_is_pointed_out():
     am.play("chicken", [learner, "uniform"], 5, seed=None)
     learner.reset(seed=1)
     am.play("chicken", [learner, "uniform"], 5, seed=0)
+
+
+@pytest.mark.parametrize("checkpoints", [1, 200, range(0, 40_001, 7)])
+@pytest.mark.parametrize(
+    ("game", "lineup"),
+    [
+        ("shapley", ["q_learning(memory=1)", "exp3"]),
+        ("chicken", ["nash_q(lag=0.3, learning_rate=0.5)", "wolf_phc"]),
+        ("minority(players=31)", ["q_learning"] * 31),
+    ],
+)
+def test_the_loop_records_the_checkpoints_that_python_would(game, lineup, checkpoints):
+    by_loop, by_python = (
+        am.play(game, lineup, 40_000, checkpoints=checkpoints, progress=progress)
+        for progress in (None, lambda rounds: None)
+    )
+    for name in ("rounds", "mean_rewards", "regrets", "strategies"):
+        np.testing.assert_array_equal(getattr(by_loop.curves, name), getattr(by_python.curves, name))
+    assert np.array_equal(by_loop.last_tenth_shares, by_python.last_tenth_shares)
