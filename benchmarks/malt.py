@@ -1,4 +1,4 @@
-"""A study after MALT (Zawadzki, Lipson and Leyton-Brown): every learner, on 222 two-player games.
+"""A study after MALT (Zawadzki, Lipson and Leyton-Brown): 24 learners, on 222 two-player games.
 
 Usage: python benchmarks/malt.py [OPPONENTS]. In each game, each learner takes each seat against
 that many opponents, 3 by default, who rotate from game to game. 24 is the whole round robin.
