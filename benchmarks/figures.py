@@ -1,9 +1,11 @@
 """Draw the manual's pictures into docs/images/.
 
-Usage: python benchmarks/figures.py [regret] [examples]
+Usage: python benchmarks/figures.py [regret] [examples] [report]. The report needs Chromium.
 """
 
+import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -66,6 +68,18 @@ def examples():
                 shutil.copy(picture, IMAGES)
 
 
+def report():
+    """The top of the page that the README's first command writes."""
+    readme = (IMAGES.parents[1] / "README.md").read_text().replace("\\\n", " ")
+    arguments = shlex.split(re.search(r"bin/awesome-marl (.*)", readme)[1])
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run([sys.executable, "-m", "awesome_marl", *arguments], cwd=folder, check=True)
+        browser = ["chromium", "--headless", "--hide-scrollbars", "--disable-background-networking"]
+        browser += ["--no-sandbox"] * (os.geteuid() == 0)  # Chromium refuses root otherwise.
+        browser += ["--window-size=1000,780", f"--screenshot={IMAGES.resolve() / 'report.png'}"]
+        subprocess.run([*browser, next(Path(folder).rglob("report.html")).as_uri()], check=True)
+
+
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ["regret", "examples"]:
+    for name in sys.argv[1:] or ["regret", "examples", "report"]:
         globals()[name]()

@@ -240,5 +240,7 @@ def test_the_loop_records_the_checkpoints_that_python_would(game, lineup, checkp
         for progress in (None, lambda rounds: None)
     )
     for name in ("rounds", "mean_rewards", "regrets", "strategies"):
-        np.testing.assert_array_equal(getattr(by_loop.curves, name), getattr(by_python.curves, name))
+        np.testing.assert_array_equal(
+            getattr(by_loop.curves, name), getattr(by_python.curves, name)
+        )
     assert np.array_equal(by_loop.last_tenth_shares, by_python.last_tenth_shares)
