@@ -1,10 +1,13 @@
 """Small tools that many test files use."""
 
+import importlib
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
+import pettingzoo
+import pytest
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scenarios import observation_of
@@ -76,3 +79,11 @@ def after(spec, game, *joints, player=0):
 
 def softmax(*values):
     return np.exp(values) / np.exp(values).sum()
+
+
+def rps_v2(max_cycles=15):
+    """PettingZoo's own rock-paper-scissors, by whichever way its release offers."""
+    pytest.importorskip("pygame")
+    if hasattr(pettingzoo, "make"):
+        return pettingzoo.make("parallel", "classic/rps-v2", max_cycles=max_cycles)
+    return importlib.import_module("pettingzoo.classic.rps_v2").parallel_env(max_cycles=max_cycles)

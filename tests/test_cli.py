@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+import warnings
 
 import numpy as np
 import pytest
@@ -19,7 +20,9 @@ def cli(capsys, tmp_path, monkeypatch):
 
     def cli(*arguments):
         try:
-            status = main([str(argument) for argument in arguments])
+            with warnings.catch_warnings():
+                warnings.simplefilter("default", UserWarning)  # As a user's Python has it.
+                status = main([str(argument) for argument in arguments])
         except SystemExit as stop:
             status = stop.code
         return status, *capsys.readouterr()

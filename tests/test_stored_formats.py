@@ -5,6 +5,7 @@ import pickle
 import sqlite3
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import ROOT
 from stored.write_policies import GAMES, life_of, rewards_in, transcript
@@ -52,9 +53,10 @@ def test_a_tournament_is_read_and_extended(tmp_path):
     am.tournament(
         "chicken", "q_learning", out=tmp_path / "new", seeds=1, rounds=5, workers=1, report=False
     )
-    header, row = (tmp_path / "new/results.csv").read_text().splitlines()
-    assert header == old_rows[0] and row.startswith(old_rows[1].rstrip(",") + ",")
-    assert row.split(",")[: header.split(",").index("welfare")] == old_rows[1].split(",")[:-9]
+    stored, today = (pd.read_csv(it / "results.csv")[:1] for it in (tmp_path, tmp_path / "new"))
+    assert list(stored) == list(today) and stored.loc[:, "welfare":].isna().all(axis=None)
+    shared = list(stored)[: list(stored).index("welfare")]
+    pd.testing.assert_frame_equal(stored[shared], today[shared], check_dtype=False, rtol=0, atol=0)
 
 
 def test_a_config_repeats_its_tournament(tmp_path):

@@ -1,10 +1,8 @@
-import importlib
-
 import numpy as np
 import pettingzoo
 import pytest
 from gymnasium import spaces
-from helpers import step_through
+from helpers import rps_v2, step_through
 from pettingzoo.test import parallel_api_test
 
 import awesome_marl as am
@@ -40,13 +38,6 @@ class Foreign(pettingzoo.ParallelEnv):
         done = dict.fromkeys(self.agents, len(self.history) == 50)
         self.agents = [] if done["ann"] else self.agents
         return dict.fromkeys(done, 0), rewards, done, done, {agent: {} for agent in done}
-
-
-def rps_v2():
-    pytest.importorskip("pygame")
-    if not hasattr(pettingzoo, "make"):
-        return importlib.import_module("pettingzoo.classic.rps_v2").parallel_env(max_cycles=15)
-    return pettingzoo.make("parallel", "classic/rps-v2", max_cycles=15)
 
 
 def test_the_game_is_recovered_and_played():

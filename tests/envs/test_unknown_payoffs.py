@@ -6,6 +6,7 @@ import numpy as np
 import pettingzoo
 import pytest
 from gymnasium import spaces
+from helpers import rps_v2
 
 import awesome_marl as am
 from awesome_marl.seating._registry import POLICIES
@@ -36,8 +37,7 @@ class Slots(pettingzoo.ParallelEnv):
 
 
 def test_it_beats_rock_in_rps_v2():
-    foreign = pettingzoo.make("parallel", "classic/rps-v2", max_cycles=200)
-    env = am.JointActionWrapper(foreign, reward_range=(-1, 1))
+    env = am.JointActionWrapper(rps_v2(max_cycles=200), reward_range=(-1, 1))
     env = am.SeatedWrapper(env, {"player_1": "curious_awesome"})
     env.reset(seed=0)
     assert sum(env.step({"player_0": 0})[1]["player_0"] for _ in range(200)) < -180
