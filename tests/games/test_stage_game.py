@@ -119,7 +119,7 @@ def test_random_families_have_their_structure():
         ("games/missing.nfg", "no such file"),
         ("x" * 5000, "no game or file"),
         ("minority(player=3)", "Did you mean 'players'"),
-        ("minority(players=25000)", "limit"),
+        ("minority(players=25000)", "from 2 to 5,000"),
         ("random_zero_sum(actions=[1e6, 1e6])", "limit"),
         ("random_correlated(correlation=2)", "correlation"),
         ("minority(players=__import__('os').getpid())", "cannot read"),

@@ -3,6 +3,7 @@
 import gc
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -211,5 +212,5 @@ def test_every_learner_plays_the_same_without_the_compiler(cold):
 
 
 def test_the_kit_is_documented():
-    page = (ROOT / "docs/kit.md").read_text()
-    assert [name for name in kit.__all__ if f"`{name}" not in page] == []
+    page = (ROOT / "docs/api/kit.md").read_text()
+    assert [name for name in kit.__all__ if not re.search(rf"(`|kit\.){name}\b", page)] == []
