@@ -18,13 +18,13 @@ from tournament import GAMES, POLICIES
 
 import awesome_marl as am
 
-FIRST_SEED = 1_000_000
+FIRST_SEED = 2_000_000
 BASELINES = ["q_learning", "joint_action_learner", "ucb", "matrix_ucb", "exp3", "wolf_phc"]
 OTHERS_NOT_TOLD = ["phc", "minimax_q", "nash_q", "optimal_adaptive", "hysteretic_q", "fmq"]
 
 
 def regret():
-    rows, seeds = [], range(FIRST_SEED, FIRST_SEED + 200)
+    rows, seeds = [], range(FIRST_SEED, FIRST_SEED + 1000)
     for shape in [(3, 3), (5, 5), (3, 3, 3)]:
         for noise in (0, 0.25, 1):
             ours, *theirs = (

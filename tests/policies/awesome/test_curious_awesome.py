@@ -161,9 +161,10 @@ def test_theorem_6_under_noise_the_shortfall_a_round_is_small():
     assert totals[-1] / 30_000 > -0.005  # A Q-learner's is -0.49.
 
 
-def test_it_has_far_less_regret_than_a_joint_action_learner():
+@pytest.mark.parametrize("shape", [(5, 5), (3, 3, 3)])
+def test_it_has_far_less_regret_than_a_joint_action_learner(shape):
     ours, theirs = (
-        scenarios.regrets_against_stationary(policy, (5, 5), range(5000, 5040), 5000).mean()
+        scenarios.regrets_against_stationary(policy, shape, range(5000, 5040), 5000).mean()
         for policy in (CURIOUS, "joint_action_learner")
     )
     assert ours < 0.35 * theirs

@@ -22,8 +22,11 @@ from awesome_marl.policies.awesome.parts._skeleton import (
 from awesome_marl.policies.value import _matrix_game
 
 MOST_JOINT_ACTIONS = 100_000
-HANDICAP = 0.4
-"""Under noise, patterns must beat the steady strategy by HANDICAP * sqrt(ln r / r) a round."""
+HANDICAP = 0.6
+"""Patterns must beat the steady strategy by HANDICAP * ln(B + 1) * sqrt(ln r / r) a round. The more
+joint actions B the others have, the more patterns appear by chance."""
+MAXIMIN_MARGIN = 0.05
+"""Less than Safe AWESOME's, since hedging keeps it from trying the actions that promise most."""
 
 
 class _CuriousAwesomeState(State):
@@ -68,6 +71,7 @@ class CuriousAwesome(SkeletonLearner):
         free = _free_play.initial_state(sizes, hopes, 1 - hopes, (uniform[self.player], 1.0), [])
         # It never leads, but trying an unknown action may also lose before it pays.
         free["guard"]["allowance"] = _guard.LEADING_ALLOWANCE
+        free["steady"]["trust_until"] = 0  # Patterns in a table of guesses are worth little.
         skeleton = _skeleton.initial_state(
             sizes, self.per_player(uniform), np.zeros((hopes.size, len(sizes)))
         )
@@ -98,7 +102,7 @@ class CuriousAwesome(SkeletonLearner):
         if _estimates.are_all_due(me.estimates, me.rounds):
             _optimism.renew_all(me)
         if is_free:
-            _steady.choose(me.steady)
+            _steady.choose(me.steady, MAXIMIN_MARGIN)
         _advance(me, actions)
         _choose(me)
 
@@ -133,9 +137,8 @@ class CuriousAwesome(SkeletonLearner):
 
 
 def _learn_freely(me: _CuriousAwesomeState, actions: Ints, others: int) -> None:
-    handicap, rounds = 0.0, me.steady.rounds + 1
-    if me.estimates.is_noisy:
-        handicap = HANDICAP * math.sqrt(math.log(rounds + 1) / rounds)
+    rounds = me.steady.rounds + 1
+    handicap = HANDICAP * math.log(len(me.seen) + 1) * math.sqrt(math.log(rounds + 1) / rounds)
     _free_play.watch(me, actions[me.player], others, handicap)
     _, changed = _free_play.account(me, actions, others)
     me.seen[others] += 1

@@ -6,9 +6,12 @@ import numpy as np
 
 from awesome_marl.kit import Floats, Ints, State
 
-WIDTH = 0.7
-"""Under noise, a cell's bonus is WIDTH * noise * sqrt(ln t / (visits * B)). An action has B cells,
-and their errors partly cancel while their bonuses add up."""
+WIDTH = 0.25
+"""Under noise, a cell's bonus is WIDTH * noise * ln t / sqrt(visits * B). An action has B cells,
+and their errors partly cancel while their bonuses add up. With the usual sqrt(ln t), a bonus this
+small at first would stay too small to bring an unlucky action back."""
+PRIOR_MEAN, PRIOR_VARIANCE = 0.6, 0.1
+"""A vague and slightly hopeful guess at any payoff, which softens a cell's first noisy rewards."""
 GROWTH = 10
 """An estimate is renewed when its visits, or the rounds, have grown by one part in so many."""
 _WEIGHT_OF_A_CELL = 20
@@ -22,6 +25,7 @@ class EstimatesState(State):
     due: Ints
     is_noisy: bool
     means: Floats
+    prior_visits: float
     squares: Floats
     visits: Ints
 
@@ -34,6 +38,7 @@ def initial_state(shape: tuple[int, int]) -> dict[str, object]:
         "due": np.zeros(shape, dtype=np.int64),
         "is_noisy": False,
         "bonus": 0.0,
+        "prior_visits": 0.0,
         "all_due": 0,
     }
 
@@ -60,9 +65,9 @@ def are_all_due(estimates: EstimatesState, rounds: int) -> bool:
         return False
     estimates.all_due = rounds + 1 + rounds // GROWTH
     if estimates.is_noisy:
-        estimates.bonus = WIDTH * math.sqrt(
-            _variance(estimates) * math.log(rounds) / len(estimates.means)
-        )
+        variance = _variance(estimates)
+        estimates.prior_visits = variance / PRIOR_VARIANCE
+        estimates.bonus = WIDTH * math.log(rounds) * math.sqrt(variance / len(estimates.means))
     return True
 
 
@@ -70,7 +75,9 @@ def optimistic(estimates: EstimatesState, others: int, own: int) -> float:
     visits = estimates.visits[others, own]
     if not visits:
         return 1.0
-    return min(max(estimates.means[others, own] + estimates.bonus / math.sqrt(visits), 0.0), 1.0)
+    mean, weight = estimates.means[others, own], visits + estimates.prior_visits
+    mean += (PRIOR_MEAN - mean) * estimates.prior_visits / weight
+    return min(max(mean + estimates.bonus / math.sqrt(weight), 0.0), 1.0)
 
 
 def _variance(estimates: EstimatesState) -> float:

@@ -50,14 +50,14 @@ def observe(steady: SteadyState, payoffs: Floats, patterned: Floats, handicap: f
     bet(steady, advantage, handicap)
     for action in range(len(payoffs)):
         steady.totals[action] += payoffs[action]
-    choose(steady)
+    choose(steady, MAXIMIN_MARGIN)
 
 
-def choose(steady: SteadyState) -> None:
+def choose(steady: SteadyState, maximin_margin: float) -> None:
     totals, noise = steady.totals, math.sqrt(steady.rounds * math.log(steady.rounds + 1))
     if kit.largest(totals) > totals[steady.action] + SWITCH_MARGIN * noise:
         steady.action = kit.first_best(totals, kit.TIE)
-    if totals[steady.action] > dot(totals, steady.maximin) + MAXIMIN_MARGIN * noise:
+    if totals[steady.action] > dot(totals, steady.maximin) + maximin_margin * noise:
         kit.play_purely(steady.action, steady.strategy)
     else:
         steady.strategy = steady.maximin
