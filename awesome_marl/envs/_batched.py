@@ -18,6 +18,7 @@ from awesome_marl.games._noise import noise_generator
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._compiled_match import can_be_compiled
 from awesome_marl.learning._protocol import Policy
+from awesome_marl.learning._racks import side_by_side
 
 MAX_VALUES = 2**28
 """In one step's observations."""
@@ -122,7 +123,8 @@ class BatchedEnv:
             for it in range(first, first + self.num_envs * bool(needs_streams))
         ]
         self._spares, self._policies = [{} for _ in self._streams], FixedList()
-        self._seat_afresh(self._copies)
+        with side_by_side(self.num_envs):
+            self._seat_afresh(self._copies)
         return self._copies.observations(), {}
 
     def step(self, actions: ArrayLike) -> tuple[Observation, Floats, Flags, Flags, dict[str, Any]]:

@@ -14,6 +14,7 @@ from awesome_marl.envs._copies import Copies
 from awesome_marl.envs._fixed import Fixed
 from awesome_marl.envs._single_seat import SingleSeatEnv
 from awesome_marl.games._stage_game import StageGame
+from awesome_marl.learning._racks import side_by_side
 
 _BYTES_AN_ENV = 25_000
 """Roughly, without its opponents."""
@@ -65,7 +66,8 @@ class NativeVectorEnv(SyncVectorEnv):
 
     def reset(self, *, seed: Any = None, options: Any = None) -> tuple[Any, dict[str, Any]]:
         self._may_be_native = True
-        return super().reset(seed=seed, options=options)
+        with side_by_side(self.num_envs):
+            return super().reset(seed=seed, options=options)
 
     def step(self, actions: Any) -> tuple[Any, Any, Any, Any, dict[str, Any]]:
         copies = self._copies or self._go_native()

@@ -73,6 +73,8 @@ class Learner(SeatedPolicy):
     _kept_units: tuple[float, float] | None = None
     """Those of the game that it was made for, once it has been carried into another."""
     _rewinder: list[tuple[Any, Any]] | None = None
+    _fetches_next: ClassVar[bool] = False
+    """Whether its rule fetches `next_state` into the cache, so that the loop need not."""
     mixes_on_purpose: ClassVar[bool] = False
     """Whether its mixed strategy is what it has learned, and not exploration."""
 
@@ -402,7 +404,8 @@ class Learner(SeatedPolicy):
 
     @functools.cached_property
     def _seat(self) -> Seat:
-        return Seat(type(self).__name__, type(self).rule, self.me, self._rng, also_observes(self))
+        kind, sees = type(self), also_observes(self)
+        return Seat(kind.__name__, kind.rule, self.me, self._rng, sees, self._fetches_next)
 
     def _reseed(self, seed: int) -> None:
         self._seed = seed

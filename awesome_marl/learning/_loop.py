@@ -16,10 +16,12 @@ from awesome_marl.learning.compiler._primitives import (
     words_at,
 )
 
-RULE, STATE, STRATEGY, N_ACTIONS, SOURCE, REWARDS, STRATEGIES, WIDTH, BYTES = COLUMNS = range(9)
+COLUMNS = range(10)
+RULE, STATE, STRATEGY, N_ACTIONS, SOURCE, REWARDS, STRATEGIES, WIDTH, BYTES, FETCHES = COLUMNS
 """The columns of a seat's row. RULE is 0 for a seat that is played from outside. REWARDS and
 STRATEGIES are 0 unless the learner asks to see them. WIDTH is the most actions of any player.
-BYTES is the size of the state and its nearby arrays."""
+BYTES is the size of the state and its nearby arrays. FETCHES tells whether the rule fetches the
+next copy's state as it works."""
 
 LOW, SCALE, TREMBLE, DEVIATION, HAS_COIN, IS_WAITING, UNIT_PAID = range(7)
 """The rows of the `terms`, which have a column for each player. The loop writes to the last two.
@@ -46,7 +48,7 @@ PLAY_COPIES = (
 IDLE, PLAYING, WAITING, BROKEN = range(4)
 """A copy sits the round out, plays it, has a learner that wants Python, or has a bad strategy."""
 
-_CACHE_LINE, _GENERATOR_BYTES = 64, 192
+_WORD_BYTES, _CACHE_LINE, _GENERATOR_BYTES = 8, 64, 192
 _SEATS_AHEAD = 8
 _MOST_BYTES_FETCHED, _BYTES_AHEAD = 16_384, 6144
 """A learner's state and generator are fetched ahead, by about so many bytes of other learners'."""
@@ -184,7 +186,7 @@ def play_copies(
         if statuses[copy] == IDLE:
             continue
         if has_learners and copy + look_ahead < len(statuses):
-            _fetch(seats[copy + look_ahead])
+            _fetch(seats[copy + look_ahead], seats[copy])
         table = seats[copy if has_learners else 0]
         if not _choose(table, terms, noises[copy], actions[copy]):
             statuses[copy] = BROKEN
@@ -214,11 +216,14 @@ def learn(seats: Ints, actions: Ints, rewards: Floats) -> bool:
     return wants_python
 
 
-def _fetch(seats: Ints) -> None:
+def _fetch(seats: Ints, playing: Ints) -> None:
     """Thousands of learners do not fit in the processor's caches."""
     for player in range(len(seats)):
         if seats[player, RULE]:
-            _fetch_state(seats[player])
+            if playing[player, FETCHES]:  # Fetching a large state all at once would stall.
+                words_at(playing[player, STATE] - _WORD_BYTES, 1)[0] = seats[player, STATE]
+            else:
+                _fetch_state(seats[player])
             _fetch_generator(seats[player])
 
 

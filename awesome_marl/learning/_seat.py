@@ -25,6 +25,7 @@ class Seat:
         state: State,
         rng: np.random.Generator,
         sees: tuple[str, ...],
+        fetches_next: bool,
     ) -> None:
         self.name, self.state, self._rng = name, state, rng
         self._rule = BoundRule(name, rule, state)
@@ -40,6 +41,7 @@ class Seat:
                 *(0 if array is None else address_of(array) for array in shown),
                 state.sizes.max() if sees else 0,
                 state._words.nbytes,
+                fetches_next,
             ],
             dtype=np.int64,
         )

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from awesome_marl._errors import InputError, brief, suggest
 from awesome_marl._types import Floats, Ints, Shared
+from awesome_marl.learning._racks import racked
 
 INTEGER, FLOAT, BOOLEAN, ARRAY, GENERATOR, GROUP = "int float bool array generator group".split()  # noqa: SIM905
 
@@ -67,7 +68,8 @@ class State:
         arrays: list[tuple[State, Slot, NDArray[Any]]] = []
         layout, size = _layout_of(fields, read_only)
         State._made += 1
-        block = np.zeros(size + _nearby_words(fields), dtype=np.int64)
+        # The word before the block is for `_primitives.next_state`.
+        block = np.zeros(1 + size + _nearby_words(fields), dtype=np.int64)[1:]
         self._fill(fields, layout, block, arrays)
         start, origin = size, address_of(block)
         for group, field, array in sorted(arrays, key=lambda entry: entry[2].nbytes):
@@ -223,6 +225,8 @@ def is_blank(array: NDArray[Any]) -> bool:
 def _apart(array: NDArray[Any]) -> NDArray[Any]:
     if type(array) is Shared:
         return np.require(array, requirements="C")
+    if (place := racked(array)) is not None:
+        return place
     # The system gives memory to a page of zeros only once it is written to.
     return np.zeros(array.shape, array.dtype) if is_blank(array) else np.array(array, order="C")
 

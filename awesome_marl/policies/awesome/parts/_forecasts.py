@@ -67,10 +67,9 @@ def initial_state(payoffs: Ints, rival_payoffs: Ints) -> dict[str, object]:
     }
 
 
-def observe(forecasts: ForecastsState, own: int, others: int, payoffs: Ints) -> None:
-    """Learn what followed each context, move on to the new ones, and renew the advice."""
+def observe(forecasts: ForecastsState, own: int, payoffs: Ints) -> None:
+    """After `move_on`: learn what followed each old context, and renew the advice."""
     rival, expert = forecasts.rival_payoffs[own], len(payoffs)
-    _move_on(forecasts, own, others)
     for index in range(len(forecasts.plain_decays)):
         sums = forecasts.plain_sums[index]
         _add(sums, forecasts.plain_decays[index], payoffs, rival)
@@ -98,7 +97,7 @@ def observe(forecasts: ForecastsState, own: int, others: int, payoffs: Ints) -> 
             expert = _advise(forecasts, expert, reply, expected)
 
 
-def _move_on(forecasts: ForecastsState, own: int, others: int) -> None:
+def move_on(forecasts: ForecastsState, own: int, others: int) -> None:
     """Renew the contexts, and fetch their slots ahead: in a vector env, they are far apart."""
     keys, sums = forecasts.keys, forecasts.sums
     for history in range(_HISTORIES):
@@ -109,8 +108,15 @@ def _move_on(forecasts: ForecastsState, own: int, others: int) -> None:
         for index in range(len(forecasts.lengths)):
             slot = forecasts.starts[history, index] + codes[forecasts.lengths[index]] % MOST_SLOTS
             prefetch(keys.ctypes.data + slot * keys.strides[0])
-            prefetch(sums.ctypes.data + slot * sums.strides[0])
-            prefetch(sums.ctypes.data + forecasts.slots_now[history, index] * sums.strides[0])
+            _fetch_row(sums, slot)
+            _fetch_row(sums, forecasts.slots_now[history, index])
+
+
+def _fetch_row(sums: Floats, slot: int) -> None:
+    """Both ends, since even a short row may cross into another cache line."""
+    start = sums.ctypes.data + slot * sums.strides[0]
+    prefetch(start)
+    prefetch(start + sums.strides[0] - 1)
 
 
 def _add(sums: Floats, decay: float, payoffs: Ints, rival: Ints) -> None:

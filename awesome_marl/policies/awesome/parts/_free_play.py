@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from awesome_marl.kit import Floats, Ints, State
+from awesome_marl.learning.compiler._primitives import next_state
 from awesome_marl.policies.awesome.parts import (
     _changes,
     _forecasts,
@@ -46,9 +47,11 @@ def initial_state(
 def watch(me: State, own: int, others: int, handicap: float) -> None:
     """Have the followers learn from a round, whoever chose its strategy."""
     payoffs, coarse = me.payoffs[others], me.coarse_payoffs[others]
+    _forecasts.move_on(me.forecasts, own, others)
     _steady.observe(me.steady, payoffs, me.selection.strategy[0], handicap)
-    _forecasts.observe(me.forecasts, own, others, coarse)
-    _selection.observe(me.selection, payoffs, coarse, me.forecasts.advice, me.steady.strategy)
+    _selection.score(me.selection, payoffs, coarse)
+    _forecasts.observe(me.forecasts, own, coarse)
+    _selection.blend(me.selection, me.forecasts.advice, me.steady.strategy, next_state(me))
 
 
 def account(me: State, actions: Ints, others: int) -> tuple[float, bool]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import Floats, Ints, State
+from awesome_marl.learning.compiler._primitives import prefetch
 from awesome_marl.policies.value._matrix_game import dot
 
 UNIT = 2**12
@@ -21,6 +22,8 @@ BLEND_DECAYS = (0.98, 1.0)
 BLEND_RATE = 20.0
 _LARGEST_SHIFT, _FRACTION_BITS = 15, 24
 _STEPS_A_NAT = 16
+_BYTES_A_VOTE = 16
+"""At this pace, a round's votes fetch about one state."""
 _WEIGHTS = np.exp(-np.arange(16 * _STEPS_A_NAT) / _STEPS_A_NAT)
 
 
@@ -54,35 +57,43 @@ def _layer(n_inputs: int, decays: tuple[float, ...], strategy: Floats) -> dict[s
     }
 
 
-def observe(
-    selection: SelectionState, payoffs: Floats, coarse: Ints, advice: Ints, steady: Floats
-) -> None:
-    """Score the last round's advice by its `payoffs`, and blend the new. `coarse` is in UNITs."""
+def score(selection: SelectionState, payoffs: Floats, coarse: Ints) -> None:
+    """Score the last round's advice by its `payoffs`. `coarse` is the same in UNITs."""
     _score(selection.blends, payoffs)
     _score(selection.top, payoffs)
+    gains = selection.gains
+    for expert in range(len(gains)):
+        gains[expert] = coarse[selection.advice[expert]]
+    for selector in range(len(selection.shifts)):
+        scores = selection.scores[selector]
+        shift = selection.shifts[selector] & _LARGEST_SHIFT  # So that the loop works in 32 bits.
+        for expert in range(len(scores)):
+            scores[expert] += gains[expert] - (scores[expert] >> shift)
+
+
+def blend(selection: SelectionState, advice: Ints, steady: Floats, ahead: int) -> None:
+    """Turn the experts' new `advice` into a strategy, while fetching any state at `ahead`."""
     for expert in range(len(advice)):
-        selection.gains[expert] = coarse[selection.advice[expert]]
         selection.advice[expert] = advice[expert]
     for selector in range(len(selection.shifts)):
-        _select(selection, selector, selection.blends.inputs[selector])
+        _select(selection, selector, selection.blends.inputs[selector], ahead)
     for action in range(len(steady)):
         selection.blends.inputs[-2, action] = steady[action]
     _blend(selection.blends, selection.top.inputs)
     _blend(selection.top, selection.strategy)
 
 
-def _select(selection: SelectionState, selector: int, votes: Floats) -> None:
-    """Update one selector's scores, and have the experts vote by their weights."""
-    scores, gains = selection.scores[selector], selection.gains
-    shift = selection.shifts[selector] & _LARGEST_SHIFT  # So that the loop works in 32 bits.
-    for expert in range(len(scores)):
-        scores[expert] += gains[expert] - (scores[expert] >> shift)
+def _select(selection: SelectionState, selector: int, votes: Floats, ahead: int) -> None:
+    """Have the experts vote, by the weights that one selector gives them."""
+    scores, shift = selection.scores[selector], selection.shifts[selector] & _LARGEST_SHIFT
     best = kit.largest(scores)
     window = selection.windows[selector] = (1 - 1 / (1 << shift)) * selection.windows[selector] + 1
     steps = int(2**_FRACTION_BITS * _STEPS_A_NAT * EXPERT_RATE / (UNIT * math.sqrt(window)))
     for action in range(len(votes)):
         votes[action] = 0
     for expert in range(len(scores)):
+        if ahead:
+            prefetch(ahead + _BYTES_A_VOTE * (selector * len(scores) + expert))
         behind = np.uint64(np.int64(best - scores[expert]) * steps) >> np.uint64(_FRACTION_BITS)
         votes[selection.advice[expert]] += _WEIGHTS[min(behind, np.uint64(len(_WEIGHTS) - 1))]
     for action in range(len(votes)):  # The fourth power, so that a majority is acted on.
