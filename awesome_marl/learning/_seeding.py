@@ -4,6 +4,7 @@ This is NumPy's `SeedSequence` and its seeding of PCG64, whose streams NumPy kee
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from awesome_marl._types import Ints
 from awesome_marl.learning.compiler._binding import is_interpreting, machine_code
@@ -13,16 +14,17 @@ _HASH_START, _HASH_STEP = 0x43B0D7E5, 0x931E8875
 _OUTPUT_START, _OUTPUT_STEP = 0x8B51F9DD, 0x58F38DED
 _MIX_LEFT, _MIX_RIGHT = 0xCA01F9DD, 0x4973F715
 _PCG_STEP, _PCG_BITS = 0x2360ED051FC65DA44385DF649FCCF645, 2**128 - 1
-_WORDS = "(int64, int64, int64, int64, int64[::1], int64[::1])"
+_WORD = np.dtype("<u4")
+_WORDS = "(int64, int64, int64, int64, int64[::1], uint32[::1])"
 
 
 def seed_again(rng: np.random.Generator, seed: int, player: int, stream: int) -> None:
     """As `default_rng(SeedSequence(seed, spawn_key=(player, stream)))`, for a seed below 2^64."""
-    scratch = np.empty(3 * _POOL, dtype=np.int64)
+    pool, filled = np.empty(_POOL, np.int64), np.empty(2 * _POOL, _WORD)
     machine_code(_fill_words, _WORDS, interpreted=is_interpreting())(
-        seed & _LOW_BITS, seed >> 32, player, stream, scratch[:_POOL], scratch[_POOL:]
+        seed & _LOW_BITS, seed >> 32, player, stream, pool, filled
     )
-    words = scratch[_POOL:].astype("<u4").tobytes()
+    words = filled.tobytes()
     start = int.from_bytes(words[8:16] + words[:8], "little")
     increment = (2 * int.from_bytes(words[24:] + words[16:24], "little") + 1) & _PCG_BITS
     state = {"state": ((increment + start) * _PCG_STEP + increment) & _PCG_BITS, "inc": increment}
@@ -34,7 +36,9 @@ def seed_again(rng: np.random.Generator, seed: int, player: int, stream: int) ->
     }
 
 
-def _fill_words(low: int, high: int, player: int, stream: int, pool: Ints, words: Ints) -> None:
+def _fill_words(
+    low: int, high: int, player: int, stream: int, pool: Ints, words: NDArray[np.uint32]
+) -> None:
     key = _HASH_START
     for place in range(_POOL):
         pool[place], key = _hashed(

@@ -60,9 +60,9 @@ def announce_progress(name: str, done: int, total: int) -> None:
 
 
 def is_interpreting() -> bool:
-    from numba import config
+    import numba
 
-    return bool(config.DISABLE_JIT) or _interpreting.get() or _is_compiler_broken
+    return bool(numba.config.DISABLE_JIT) or _interpreting.get() or _is_compiler_broken
 
 
 class BoundRule:
