@@ -69,7 +69,7 @@ class State:
         layout, size = _layout_of(fields, read_only)
         State._made += 1
         # The word before the block is for `_primitives.next_state`.
-        block = np.zeros(1 + size + _nearby_words(fields), dtype=np.int64)[1:]
+        block = _apart(np.zeros(1 + size + _nearby_words(fields), dtype=np.int64))[1:]
         self._fill(fields, layout, block, arrays)
         start, origin = size, address_of(block)
         for group, field, array in sorted(arrays, key=lambda entry: entry[2].nbytes):

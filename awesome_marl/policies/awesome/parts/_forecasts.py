@@ -98,13 +98,19 @@ def observe(forecasts: ForecastsState, own: int, payoffs: Ints) -> None:
 
 
 def move_on(forecasts: ForecastsState, own: int, others: int) -> None:
-    """Renew the contexts, and fetch their slots ahead: in a vector env, they are far apart."""
-    keys, sums = forecasts.keys, forecasts.sums
+    """Renew the contexts."""
     for history in range(_HISTORIES):
         codes = forecasts.codes[history]
         symbol = (own, others, own * forecasts.n_others + others)[history]
         for length in range(len(codes) - 1, 0, -1):
             codes[length] = (codes[length - 1] * forecasts.bases[history] + symbol) & _CODE_MASK
+
+
+def fetch_slots(forecasts: ForecastsState) -> None:
+    """Those that `observe` will read. In a vector env, they have left the cache."""
+    keys, sums = forecasts.keys, forecasts.sums
+    for history in range(_HISTORIES):
+        codes = forecasts.codes[history]
         for index in range(len(forecasts.lengths)):
             slot = forecasts.starts[history, index] + codes[forecasts.lengths[index]] % MOST_SLOTS
             prefetch(keys.ctypes.data + slot * keys.strides[0])

@@ -47,11 +47,14 @@ def initial_state(
 def watch(me: State, own: int, others: int, handicap: float) -> None:
     """Have the followers learn from a round, whoever chose its strategy."""
     payoffs, coarse = me.payoffs[others], me.coarse_payoffs[others]
+    ahead = next_state(me)
     _forecasts.move_on(me.forecasts, own, others)
+    if ahead:
+        _forecasts.fetch_slots(me.forecasts)
     _steady.observe(me.steady, payoffs, me.selection.strategy[0], handicap)
     _selection.score(me.selection, payoffs, coarse)
     _forecasts.observe(me.forecasts, own, coarse)
-    _selection.blend(me.selection, me.forecasts.advice, me.steady.strategy, next_state(me))
+    _selection.blend(me.selection, me.forecasts.advice, me.steady.strategy, ahead)
 
 
 def account(me: State, actions: Ints, others: int) -> tuple[float, bool]:
