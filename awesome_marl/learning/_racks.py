@@ -5,12 +5,14 @@ thousand copies spends much of its time translating addresses.
 """
 
 import contextlib
-from collections.abc import Iterator
+import math
 from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from awesome_marl.learning._context import setting
 
 _LARGEST_ARRAY, _LARGEST_RACK = 2**20, 2**25
 """In bytes. A larger array may be mostly unused, and a kept learner keeps its whole rack alive."""
@@ -19,25 +21,21 @@ _Racks = dict[tuple[object, ...], list[NDArray[Any]]]
 _racking: ContextVar[tuple[int, _Racks] | None] = ContextVar("racking", default=None)
 
 
-@contextlib.contextmanager
-def side_by_side(copies: int) -> Iterator[None]:
+def side_by_side(copies: int) -> contextlib.AbstractContextManager[None]:
     """Within it, about so many copies of the same learners are made."""
-    token = _racking.set((copies, {}))
-    try:
-        yield
-    finally:
-        _racking.reset(token)
+    return setting(_racking, (copies, {}))
 
 
-def racked(array: NDArray[Any]) -> NDArray[Any] | None:
-    """A copy of the array in a rack, or None if it should stand alone."""
-    if (racking := _racking.get()) is None or not 0 < array.nbytes <= _LARGEST_ARRAY:
-        return None
+def racked_zeros(shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
+    """They stand alone outside `side_by_side`, or if they are too large for a rack."""
+    size = math.prod(shape) * dtype.itemsize
+    if (racking := _racking.get()) is None or not 0 < size <= _LARGEST_ARRAY:
+        return np.zeros(shape, dtype)
     copies, racks = racking
-    free = racks.setdefault((array.shape, array.dtype), [])
+    free = racks.setdefault((shape, dtype), [])
     if not free:
-        rows = min(copies, _LARGEST_RACK // array.nbytes)
-        free.extend(np.empty((rows, *array.shape), array.dtype)[::-1])
+        rows = min(copies, _LARGEST_RACK // size)
+        free.extend(np.empty((rows, *shape), dtype)[::-1])
     place = free.pop()
-    place[...] = array
+    place.fill(0)
     return place

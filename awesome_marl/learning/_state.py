@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from awesome_marl._errors import InputError, brief, suggest
 from awesome_marl._types import Floats, Ints, Shared
-from awesome_marl.learning._racks import racked
+from awesome_marl.learning._racks import racked_zeros
 
 INTEGER, FLOAT, BOOLEAN, ARRAY, GENERATOR, GROUP = "int float bool array generator group".split()  # noqa: SIM905
 
@@ -69,7 +69,7 @@ class State:
         layout, size = _layout_of(fields, read_only)
         State._made += 1
         # The word before the block is for `_primitives.next_state`.
-        block = _apart(np.zeros(1 + size + _nearby_words(fields), dtype=np.int64))[1:]
+        block = racked_zeros((1 + size + _nearby_words(fields),), np.dtype(np.int64))[1:]
         self._fill(fields, layout, block, arrays)
         start, origin = size, address_of(block)
         for group, field, array in sorted(arrays, key=lambda entry: entry[2].nbytes):
@@ -225,10 +225,11 @@ def is_blank(array: NDArray[Any]) -> bool:
 def _apart(array: NDArray[Any]) -> NDArray[Any]:
     if type(array) is Shared:
         return np.require(array, requirements="C")
-    if (place := racked(array)) is not None:
-        return place
+    held = racked_zeros(array.shape, array.dtype)
     # The system gives memory to a page of zeros only once it is written to.
-    return np.zeros(array.shape, array.dtype) if is_blank(array) else np.array(array, order="C")
+    if not is_blank(array):
+        held[...] = array
+    return held
 
 
 @functools.cache

@@ -13,6 +13,7 @@ from types import FunctionType
 from typing import Any, TypeVar, cast
 
 from awesome_marl._errors import InputError, printable
+from awesome_marl.learning._context import setting
 from awesome_marl.learning._state import Layout, State, address_of
 from awesome_marl.learning.compiler._closure import Closure
 from awesome_marl.learning.compiler._names import is_built_in
@@ -28,23 +29,14 @@ _listener: ContextVar[Callable[[str], None]] = ContextVar("listener", default=la
 _is_compiler_broken = False
 
 
-@contextlib.contextmanager
-def _setting(variable: ContextVar[Any], value: object) -> Iterator[None]:
-    token = variable.set(value)
-    try:
-        yield
-    finally:
-        variable.reset(token)
-
-
 def interpreting() -> contextlib.AbstractContextManager[None]:
     """Policies that first play within this run as plain Python, for good."""
-    return _setting(_interpreting, True)
+    return setting(_interpreting, True)
 
 
 def announcing(listener: Callable[[str], None]) -> contextlib.AbstractContextManager[None]:
     """Within this, `listener` hears of each wait for machine code."""
-    return _setting(_listener, listener)
+    return setting(_listener, listener)
 
 
 def say_compiling(news: str) -> None:
