@@ -59,8 +59,8 @@ def _layer(n_inputs: int, decays: tuple[float, ...], strategy: Floats) -> dict[s
 
 def score(selection: SelectionState, payoffs: Floats, coarse: Ints) -> None:
     """Score the last round's advice by its `payoffs`. `coarse` is the same in UNITs."""
-    _score(selection.blends, payoffs)
-    _score(selection.top, payoffs)
+    _score_layer(selection.blends, payoffs)
+    _score_layer(selection.top, payoffs)
     gains = selection.gains
     for expert in range(len(gains)):
         gains[expert] = coarse[selection.advice[expert]]
@@ -79,8 +79,8 @@ def blend(selection: SelectionState, advice: Ints, steady: Floats, ahead: int) -
         _select(selection, selector, selection.blends.inputs[selector], ahead)
     for action in range(len(steady)):
         selection.blends.inputs[-2, action] = steady[action]
-    _blend(selection.blends, selection.top.inputs)
-    _blend(selection.top, selection.strategy)
+    _blend_layer(selection.blends, selection.top.inputs)
+    _blend_layer(selection.top, selection.strategy)
 
 
 def _select(selection: SelectionState, selector: int, votes: Floats, ahead: int) -> None:
@@ -103,14 +103,14 @@ def _select(selection: SelectionState, selector: int, votes: Floats, ahead: int)
         votes[action] *= scale
 
 
-def _score(layer: State, payoffs: Floats) -> None:
+def _score_layer(layer: State, payoffs: Floats) -> None:
     for source in range(len(layer.inputs)):
         earned = dot(payoffs, layer.inputs[source]) + 1  # Never subnormal, as in the forecasts.
         for index in range(len(layer.decays)):
             layer.scores[index, source] = layer.decays[index] * layer.scores[index, source] + earned
 
 
-def _blend(layer: State, outputs: Floats) -> None:
+def _blend_layer(layer: State, outputs: Floats) -> None:
     for index in range(len(layer.decays)):
         window = layer.windows[index] = layer.decays[index] * layer.windows[index] + 1
         kit.boltzmann(layer.scores[index], math.sqrt(window) / BLEND_RATE, layer.weights)
