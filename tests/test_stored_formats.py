@@ -8,11 +8,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import ROOT
-from stored.write_policies import GAMES, life_of, rewards_in, transcript
+from stored import write_tournament
+from stored.write_policies import GAMES, life_in_a_crowd, life_of, rewards_in, transcript
 
 import awesome_marl as am
 
 STORED = ROOT / "tests/stored"
+CORRECTED = ()
+"""Policies whose play has been corrected since the samples were made. See docs/upgrading.md."""
 
 
 @pytest.mark.parametrize("name", ["game_v1.json", "game_v1.nfg"])
@@ -59,6 +62,22 @@ def test_a_tournament_is_read_and_extended(tmp_path):
     pd.testing.assert_frame_equal(stored[shared], today[shared], check_dtype=False, rtol=0, atol=0)
 
 
+@pytest.fixture
+def tournament_of_objects(tmp_path):
+    store = sqlite3.connect(tmp_path / "tournament.sqlite")
+    store.executescript(lzma.decompress((STORED / "objects_v3.sql.xz").read_bytes()).decode())
+    store.close()
+    return tmp_path
+
+
+def test_a_tournament_of_policy_objects_resumes(tournament_of_objects):
+    objects, stored = write_tournament.objects(), am.load_tournament(tournament_of_objects).played
+    corrected = [label for label in objects if label.startswith(CORRECTED)]
+    result = write_tournament.run(objects, tournament_of_objects, replay=corrected)
+    assert result.played == stored >= len(objects)
+    assert result.reused == stored * (len(objects) - len(corrected)) // len(objects)
+
+
 def test_a_config_repeats_its_tournament(tmp_path):
     config = am.read_config(STORED / "config_v1.toml")
     result = am.tournament(**config, out=tmp_path, workers=1, report=False)
@@ -90,6 +109,10 @@ def test_every_pickled_policy_goes_on_and_resets_as_it_did(sample):
         for policy in (pickle.loads(pickle.dumps(opened)) if stored["spec"] else None, opened):
             if policy is not None:
                 going_on, after_reset, events = life_of(policy)
+                if (stored["spec"] or "").startswith(CORRECTED):
+                    fresh = am.make_policy(stored["spec"], policy.game, policy.player, seed=7)
+                    assert_same_play(after_reset, transcript(fresh, "exp3"))
+                    continue
                 assert_same_play(going_on, stored["life"][0])
                 assert_same_play(after_reset, stored["life"][1])
                 assert events == stored["life"][2]
@@ -98,10 +121,17 @@ def test_every_pickled_policy_goes_on_and_resets_as_it_did(sample):
 
 def test_every_policy_plays_as_it_did_for_the_same_seed(sample):
     for stored in sample["policies"]:
-        if stored["spec"]:
+        if stored["spec"] and not stored["spec"].startswith(CORRECTED):
             game = GAMES[np.ndim(stored["first"][0]) - 2]
             policy = am.make_policy(stored["spec"], game, game.n_players - 1, seed=7)
             assert_same_play(transcript(policy, "q_learning", rounds=437), stored["first"])
+
+
+def test_pickled_policies_of_a_count_game_go_on_and_reset_as_they_did():
+    crowd = pickle.loads(lzma.decompress((STORED / "every_policy_v3.pickle.xz").read_bytes()))
+    for stored in crowd["crowd"]:
+        life = life_in_a_crowd(pickle.loads(stored["pickle"]))
+        np.testing.assert_allclose(life, stored["life"], err_msg=stored["spec"])
 
 
 @pytest.mark.filterwarnings("ignore:.* sees observations in seat order")

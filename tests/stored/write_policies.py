@@ -53,6 +53,27 @@ def rewards_in(env):
     return [env.step(action % 3)[1] for action in range(200)]
 
 
+def life_in_a_crowd(policy):
+    """How a policy in a count game goes on, and how it plays after a reset."""
+    lineup = ["q_learning"] * policy.player + [policy]
+    going_on = am.play(policy.game, lineup, 500, seed=2).mean_rewards.tolist()
+    policy.reset()
+    return [going_on, am.play(policy.game, lineup, 500, seed=2).mean_rewards.tolist()]
+
+
+def policies_in_a_crowd():
+    game, stored = am.load_game("el_farol(players=4)"), []
+    for spec in SPECS:
+        try:
+            policy = am.make_policy(spec, game, 3, seed=7)
+        except am.UnsupportedGameError:
+            continue
+        am.play(game, ["ucb"] * 3 + [policy], 137, seed=1)
+        stored.append({"spec": spec, "pickle": pickle.dumps(policy)})
+        stored[-1]["life"] = life_in_a_crowd(policy)
+    return stored
+
+
 def main(path):
     class Subclass(am.QLearning):
         """Pickled by value, as a notebook's class is."""
@@ -72,6 +93,7 @@ def main(path):
     env = gymnasium.make("awesome_marl/RepeatedGame-v0", max_cycles=None).unwrapped
     rewards_in(env)
     others = {
+        "crowd": policies_in_a_crowd(),
         "env": (pickle.dumps(env), rewards_in(env)),
         "result": pickle.dumps(am.play("shapley", ["awesome", "phc"], 100)),
         "function": pickle.dumps(am.from_function(np.argmax)),
