@@ -8,7 +8,7 @@ import lazy_loader as _lazy_loader
 
 from awesome_marl._registration import register as _register
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
 
 _register()

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-PICKLE_VERSION = 3
+PICKLE_VERSION = 4
 
 _FAMILIES = {
     "learning": "choice equilibrium_option joint rates",

@@ -30,6 +30,8 @@ _INCIDENTAL = {
     "_abc_impl",
 }
 _SEEDING = ("_seed", "_lacks_a_seed")
+_FINGERPRINTED_VERSION = 3
+"""Stored fingerprints include this version of pickles, and must go on matching."""
 
 Modules = dict[str, str]
 """The `code_of` each of a user's modules, by name."""
@@ -162,6 +164,7 @@ class _Walk:
             return ["generator"]  # Often unseeded, and so new in every process.
         if isinstance(value, SeatedPolicy):  # Each match gives it a seed.
             state = {k: v for k, v in sorted(value.__getstate__().items()) if k not in _SEEDING}
+            state["_pickle_version"] = _FINGERPRINTED_VERSION
             if "_me" in state and "tie" not in state["_initial"]:  # It follows from the game.
                 del state["_me"]["tie"]
             return [type(value), state]
