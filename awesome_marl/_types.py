@@ -17,13 +17,25 @@ ProfileLike: TypeAlias = Sequence[ArrayLike] | NDArray[np.number]
 
 
 class Shared(np.ndarray[Any, Any]):
-    """A table that nobody writes to, so that many learners can hold the same one."""
+    """A table that nobody can write to, so that many learners can hold the same one.
 
-    def __deepcopy__(self, memo: object) -> "Shared":
-        return self
+    NumPy gives this class to every array derived from it too. So ask `is_shared`, and not the type.
+    """
+
+    is_the_table = False
+
+    def __deepcopy__(self, memo: object) -> Any:
+        return self if self.is_the_table else np.array(self)
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        return shared if self.is_the_table else np.array, (np.asarray(self),)
 
 
 def shared(array: NDArray[Any]) -> Shared:
     table = np.ascontiguousarray(array).view(Shared)
-    table.flags.writeable = False
+    table.flags.writeable, table.is_the_table = False, True
     return table
+
+
+def is_shared(value: object) -> bool:
+    return isinstance(value, Shared) and value.is_the_table

@@ -6,7 +6,7 @@ import functools
 import numpy as np
 
 from awesome_marl._errors import SolverError
-from awesome_marl._types import Floats, Shared
+from awesome_marl._types import Floats, is_shared
 from awesome_marl.equilibria._exact import lemke_howson
 from awesome_marl.equilibria._measures import TOLERANCE
 from awesome_marl.games._spread import centred, ordinary_range
@@ -25,7 +25,7 @@ def maximin(matrix: Floats) -> tuple[Floats, float]:
         player.
     """
     # Minimax-Q meets the same small tables in match after match.
-    solve = _remembered if matrix.size <= 1000 else _last if type(matrix) is Shared else _solve
+    solve = _remembered if matrix.size <= 1000 else _last if is_shared(matrix) else _solve
     strategy, value = solve(matrix.tobytes(), matrix.shape[1])
     return strategy.copy(), value
 

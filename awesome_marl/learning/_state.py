@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from awesome_marl._errors import InputError, brief, suggest
-from awesome_marl._types import Floats, Ints, Shared
+from awesome_marl._types import Floats, Ints, is_shared
 from awesome_marl.learning._racks import racked_zeros
 
 INTEGER, FLOAT, BOOLEAN, ARRAY, GENERATOR, GROUP = "int float bool array generator group".split()  # noqa: SIM905
@@ -76,10 +76,10 @@ class State:
             if words := _words_if_nearby(array):
                 held = block[start : start + words].view(array.dtype)[: array.size]
                 held[:], address, start = array.ravel(), origin + 8 * start, start + words
+                held = held.reshape(array.shape)
             else:
-                address = address_of(held := _apart(array))
-            # It is a view, which cannot be resized, and so never moves.
-            vars(group)[field.name] = held = held.reshape(array.shape)
+                address = address_of(held := array if is_shared(array) else _apart(array)[...])
+            vars(group)[field.name] = held  # It is a view, which cannot be resized or moved.
             held.flags.writeable &= field.writable
             group._words[field.word : field.word + 1 + array.ndim] = address, *array.shape
 
@@ -92,7 +92,7 @@ class State:
         for field in layout:
             value = fields[field.name]
             if field.kind == ARRAY:
-                array = value if type(value) is Shared else np.asarray(value, dtype=field.dtype)
+                array = value if is_shared(value) else np.asarray(value, dtype=field.dtype)
                 arrays.append((self, field, array))
             elif field.kind == GENERATOR:
                 held[field.name], words[field.word] = value, source_of(value)
@@ -205,7 +205,7 @@ def _arrays_apart(
 
 def _words_if_nearby(array: NDArray[Any]) -> int:
     words = -(-array.nbytes // 8)
-    return words if words <= _LARGEST_NEARBY and type(array) is not Shared else 0
+    return words if words <= _LARGEST_NEARBY and not is_shared(array) else 0
 
 
 def _nearby_words(fields: Mapping[str, Any]) -> int:
@@ -214,7 +214,7 @@ def _nearby_words(fields: Mapping[str, Any]) -> int:
         if isinstance(value, dict) or hasattr(value, "_fields"):
             words += _nearby_words(_members(value))
         elif isinstance(value, np.ndarray | list | tuple):
-            words += _words_if_nearby(value if type(value) is Shared else np.asarray(value))
+            words += _words_if_nearby(value if is_shared(value) else np.asarray(value))
     return words
 
 
@@ -223,8 +223,6 @@ def is_blank(array: NDArray[Any]) -> bool:
 
 
 def _apart(array: NDArray[Any]) -> NDArray[Any]:
-    if type(array) is Shared:
-        return np.require(array, requirements="C")
     held = racked_zeros(array.shape, array.dtype)
     # The system gives memory to a page of zeros only once it is written to.
     if not is_blank(array):
@@ -246,7 +244,8 @@ def _layout_of(fields: Mapping[str, Any], read_only: tuple[str, ...]) -> tuple[L
     for name, value in fields.items():
         if not isinstance(name, str) or not name.isidentifier() or name.startswith("_"):
             raise InputError(f"{brief(name)} cannot name a field: use a word that starts a-z")
-        field, size = Slot(name, _kind_of(name, value), word, name not in read_only), 1
+        is_writable = name not in read_only and not is_shared(value)
+        field, size = Slot(name, _kind_of(name, value), word, is_writable), 1
         if field.kind == ARRAY:
             array = np.asarray(value)
             field = field._replace(dtype=_name_of(array.dtype), ndim=array.ndim)

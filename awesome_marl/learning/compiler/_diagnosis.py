@@ -28,6 +28,8 @@ def _cause(text: str) -> str:
     """The last pipeline to fail before a place is named is the one that met the cause."""
     innermost = _PREAMBLE.split(_PLACE.split(text)[0])[-1].strip()
     if call := re.match(r"No implementation of .*\s+>>> (.*)", innermost):
+        if call[1].startswith(("setitem(readonly", "static_setitem(readonly")):
+            return "this array is read-only, so change a copy of it"
         return f"Numba cannot compile the call {call[1]}"
     if innermost.startswith("Type of variable '$"):
         return "Numba cannot follow this function, as happens with some uses of `:=`"

@@ -141,7 +141,8 @@ def _field_fault(field: Slot, value: Any) -> str | None:
     if _truncates(held, value):
         return not_whole(name)
     if field.kind == ARRAY:
-        return None if value == held else f"{name} is an array of {held.dtype}: write {name}[:] ="
+        fits = value in (held, held.copy(readonly=True))
+        return None if fits else f"{name} is an array of {held.dtype}: write {name}[:] ="
     is_number = isinstance(value, types.Integer | types.Float | types.Boolean)
     return None if is_number else f"{name} holds one number, but is given {value}"
 
