@@ -198,6 +198,7 @@ def _paid_by_action(payoff: Callable[..., Any], others: list[int]) -> list[float
         counts = (*others[:action], others[action] + 1, *others[action + 1 :])
         try:
             value = payoff(action, counts)
+            value = value[()] if isinstance(value, np.ndarray) else value  # A 0-d array's number.
             is_number = isinstance(value, float | int | numbers.Real | np.bool_) and math.isfinite(
                 value
             )

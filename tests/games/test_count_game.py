@@ -145,3 +145,11 @@ def test_it_is_saved_pickled_and_solved(tmp_path):
 def test_bad_input(payoff, players, actions, message):
     with pytest.raises(am.InputError, match=message):
         am.CountGame(payoff, players=players, actions=actions)
+
+
+def test_a_payoff_may_be_an_array_of_no_dimensions():
+    game = am.CountGame(lambda action, counts: np.where(counts[action] < 3, 1, -1), 3, 2)
+    assert game.as_table().payoffs[0].tolist() == [[[-1, 1], [1, 1]], [[1, 1], [1, -1]]]
+    for value in (np.array(np.nan), np.array([1.0]), np.array("1"), np.ma.masked):
+        with pytest.raises(am.InputError, match="not a finite number"):
+            am.CountGame(lambda action, counts, value=value: value, 3, 2)
