@@ -1,5 +1,6 @@
 """Checks of users' arguments. Each returns the value in its plain form."""
 
+import functools
 import math
 import numbers
 from collections.abc import Collection
@@ -119,3 +120,19 @@ def distribution(name: str, value: object, size: int) -> Floats:
 def checked_seed(seed: int | None) -> int:
     """The seed, or fresh entropy for None."""
     return whole_number("seed", np.random.SeedSequence().entropy if seed is None else seed)
+
+
+def require_room(needed: float, what: str) -> None:
+    """Refuse at once what needs more bytes than this machine has."""
+    if needed > (room := _physical_memory()):
+        raise InputError(
+            f"{what} would need about {needed / 1e9:,.1f} GB, and this machine has "
+            f"{room / 1e9:,.1f} GB"
+        )
+
+
+@functools.cache
+def _physical_memory() -> float:
+    import psutil
+
+    return psutil.virtual_memory().total

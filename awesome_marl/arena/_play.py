@@ -20,7 +20,7 @@ from awesome_marl._errors import InputError
 from awesome_marl._types import Count, Ints
 from awesome_marl.arena._curves import Checkpoint, checkpoint_rounds, last_tenth_start
 from awesome_marl.arena._match import Match
-from awesome_marl.arena._recorder import Recorder
+from awesome_marl.arena._recorder import Recorder, require_room_for_curves
 from awesome_marl.arena._result import MatchResult
 from awesome_marl.arena._trace import Trace, empty_trace
 from awesome_marl.games._load import GameLike, load_game
@@ -139,6 +139,7 @@ def play_checked(
     callback: Callable[[Checkpoint], object] | None = None,
 ) -> MatchResult:
     """`play` up to the last of the checkpoints in `stops`, leaving global generators alone."""
+    require_room_for_curves(game, len(stops))
     seated = [
         checked_for_seat(policy, game, seat)
         if is_policy_object(policy)

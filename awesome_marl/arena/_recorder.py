@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from awesome_marl._checks import require_room
 from awesome_marl._types import Floats
 from awesome_marl.arena._curves import Checkpoint, Curves
 from awesome_marl.arena._tally import Tally
@@ -17,6 +18,13 @@ from awesome_marl.policies.awesome._epochs import EpochLearner
 from awesome_marl.policies.awesome.parts._base import SkeletonLearner
 
 _BATCH_CELLS = 500_000
+
+
+def require_room_for_curves(game: StageGame, checkpoints: int) -> None:
+    """A checkpoint has five figures for each seat, and the strategies, which are copied once."""
+    numbers = checkpoints * (5 * game.n_players + 2 * sum(game.action_counts))
+    what = f"the curves of {game.n_players:,} players at {checkpoints:,} checkpoints"
+    require_room(numbers * np.dtype(np.float64).itemsize, what)
 
 
 class Recorder:

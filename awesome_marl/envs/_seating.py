@@ -1,18 +1,16 @@
 """Making the policies that sit in an env: for each episode, and perhaps drawn from a pool."""
 
 import copy
-import os
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from awesome_marl._checks import one_of
+from awesome_marl._checks import one_of, require_room
 from awesome_marl._errors import InputError
 from awesome_marl.learning._compiled_match import can_be_compiled
-from awesome_marl.learning._learner import Learner
+from awesome_marl.learning._learner import bytes_held
 from awesome_marl.learning._protocol import Policy, PolicyLike, memory_needed
-from awesome_marl.learning._state import bytes_of
 from awesome_marl.seating._registry import (
     can_be_rewound,
     checked_for_seat,
@@ -24,9 +22,6 @@ Occupant: TypeAlias = PolicyLike | Sequence[PolicyLike]
 """A policy, or a pool to draw one from."""
 Spares: TypeAlias = dict[tuple[str, int], Any]
 """By agent and place in its pool: learners that nobody else holds, and so can be used again."""
-
-_BYTES_A_POLICY = 10_000
-"""Roughly what Python's objects take, beside a learner's arrays."""
 
 
 class Seating:
@@ -74,12 +69,8 @@ class Seating:
 
     def check_room(self, copies: int, bytes_beside: int) -> None:
         """Refuse so many copies at once, unless they would fit in this machine's memory."""
-        needed = copies * (bytes_beside + sum(map(_bytes_of, self._samples())))
-        if needed > (room := _physical_memory()):
-            raise InputError(
-                f"{copies:,} copies would need about {needed / 1e9:,.1f} GB, at "
-                f"{needed / copies / 1e3:,.0f} kB each, and this machine has {room / 1e9:,.1f} GB"
-            )
+        each = bytes_beside + sum(map(bytes_held, self._samples()))
+        require_room(copies * each, f"at {each / 1e3:,.0f} kB each, {copies:,} copies")
 
     def checked(self, agent: str, policy: Any) -> Policy:
         seat = self.everyone.index(one_of("seated agent", agent, self._sources))
@@ -117,14 +108,3 @@ def _kept(source: Any) -> Any:
     if not source or any(isinstance(member, list | tuple) for member in source):
         raise InputError("a pool must be a list of one or more policies")
     return list(map(_kept, source))
-
-
-def _bytes_of(policy: Policy) -> int:
-    return _BYTES_A_POLICY + (bytes_of(policy.me) if isinstance(policy, Learner) else 0)
-
-
-def _physical_memory() -> float:
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError):  # Windows has no such call.
-        return np.inf

@@ -31,7 +31,7 @@ from awesome_marl.learning._rates import Decay, Rate, checked_rate, scaled
 from awesome_marl.learning._seat import Seat
 from awesome_marl.learning._seeding import seed_again
 from awesome_marl.learning._snapshot import snapshot
-from awesome_marl.learning._state import State, fields_of, is_blank, rewinder
+from awesome_marl.learning._state import State, bytes_of, fields_of, is_blank, rewinder
 from awesome_marl.learning.compiler._names import reads_argument
 
 _READ_ONLY = ("player", "sizes", "rng")
@@ -40,6 +40,8 @@ _RESERVED = (*_READ_ONLY, "rounds", "wants_python")
 _FINEST_TIE = 1e-14
 """Rounding alone separates numbers near 1 by nearly this much."""
 _MANY = 1000
+_BYTES_A_POLICY = 10_000
+"""Roughly what Python's objects take, beside a learner's arrays."""
 _DWARFED = 1e-3
 """The share of its range below which a seat's ordinary range brings a warning."""
 
@@ -208,7 +210,7 @@ class Learner(SeatedPolicy):
 
     def payoff_rows(self) -> Floats:
         """As `own_payoffs`, but with the rows that `others_row` numbers, so that count games have
-        them too."""
+        them too. All learners in a count game share that table, so copy it before changing it."""
         return payoff_rows(self.game, self.player)
 
     def action_values(self, profile: Sequence[Floats]) -> Floats:
@@ -220,7 +222,7 @@ class Learner(SeatedPolicy):
             One for each player. This seat's own makes no difference.
         """
         if isinstance(self.game, CountGame):
-            return _counted_values(self.game, np.array(profile).tobytes())[self.player]
+            return _counted_values(self.game, np.array(profile).tobytes())[self.player].copy()
         return joint_distribution(profile).sum(axis=self.player).ravel() @ self.own_payoffs()
 
     def payoff_units(self) -> tuple[float, float]:
@@ -449,6 +451,10 @@ class Learner(SeatedPolicy):
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
         self._adopt(vars(self)["_me"])
+
+
+def bytes_held(policy: object) -> int:
+    return _BYTES_A_POLICY + (bytes_of(policy.me) if isinstance(policy, Learner) else 0)
 
 
 def _kept(value: Any) -> Any:

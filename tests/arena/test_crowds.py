@@ -135,3 +135,10 @@ def test_a_tournament(tmp_path):
     rows = pd.read_csv(tmp_path / "results.csv").query("policy_0 == policy_39 == 'nash'")
     assert rows.welfare.tolist() == [-80] and result.told_payoffs["joint_action_learner"] == "no"
     assert am.read_config(tmp_path / "config.toml")["games"]["braess(players=40)"].n_players == 40
+
+
+def test_curves_that_cannot_fit_are_refused_before_any_policy_is_made(monkeypatch):
+    monkeypatch.setattr("awesome_marl._checks._physical_memory", lambda: 32e9)
+    message = "5,000 players at 100,000 checkpoints would need about 36.0 GB"
+    with pytest.raises(am.InputError, match=message):
+        am.play("el_farol(players=5000)", ["no such"] * 5000, 1e5, checkpoints=range(1, 100_001))
