@@ -1,15 +1,17 @@
 """Many learners in a symmetric game, who meet at random or along the edges of a graph."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from awesome_marl._checks import MAX_ROUNDS, checked_seed, whole_number
+from awesome_marl._checks import MAX_ROUNDS, checked_seed, require_room, whole_number
 from awesome_marl._errors import InputError, UnsupportedGameError, brief
 from awesome_marl._types import Count, Floats, Ints
 from awesome_marl.arena._play import MAX_CHECKPOINTS
+from awesome_marl.envs._repeated_game import playable
 from awesome_marl.games._load import GameLike, load_game
 from awesome_marl.games._noise import Noise, checked_noise, noise_generator
 from awesome_marl.games._stage_game import StageGame
@@ -17,7 +19,7 @@ from awesome_marl.games._symmetry import require_symmetry
 from awesome_marl.learning import _loop
 from awesome_marl.learning import _population_loop as loop
 from awesome_marl.learning._compiled_match import can_be_compiled
-from awesome_marl.learning._learner import Learner
+from awesome_marl.learning._learner import Learner, bytes_held
 from awesome_marl.learning._protocol import PolicyLike, also_observes
 from awesome_marl.learning._state import source_of
 from awesome_marl.learning.compiler._binding import machine_code
@@ -90,7 +92,7 @@ def play_population(
     >>> bool(result.action_shares[-1].max() > 0.9)
     True
     """
-    game, seed = load_game(game), checked_seed(seed)
+    game, seed = playable(load_game(game)), checked_seed(seed)
     require_symmetry(game, "a population")
     rounds = whole_number("rounds", rounds, 1, MAX_ROUNDS)
     count = min(whole_number("checkpoints", checkpoints, 1, MAX_CHECKPOINTS), rounds)
@@ -100,8 +102,7 @@ def play_population(
     order = (
         np.arange(len(policies))[:, None] if graph is None else _edges(graph, game, len(policies))
     )
-    seeds = np.random.SeedSequence(seed).generate_state(len(policies), np.uint64).tolist()
-    learners = [_learner(policy, game, own) for policy, own in zip(policies, seeds, strict=True)]
+    learners = _learners(policies, game, seed)
     meetings = _Meetings(game, learners, order, noise, noise_generator(seed))
     stops, moves = [rounds * step // count for step in range(1, count + 1)], []
     for stop in stops:
@@ -115,6 +116,19 @@ def play_population(
     return PopulationResult(
         game, labels, tuple(learners), np.array(stops), shares, meetings.counts, rewards
     )
+
+
+def _learners(policies: Sequence[PolicyLike], game: StageGame, seed: int) -> list[Learner]:
+    """One of each kind is made first, to find out whether they would all fit in memory."""
+    seeds = np.random.SeedSequence(seed).generate_state(len(policies), np.uint64).tolist()
+    kinds = [policy if isinstance(policy, str) else id(policy) for policy in policies]
+    unmeasured, made, needed = Counter(kinds), {}, 0
+    for place, kind in enumerate(kinds):
+        if kind in unmeasured:
+            made[place] = _learner(policies[place], game, seeds[place])
+            needed += unmeasured.pop(kind) * bytes_held(made[place])
+            require_room(needed, f"a population of these {len(policies):,} learners")
+    return [made.get(at) or _learner(it, game, seeds[at]) for at, it in enumerate(policies)]
 
 
 def _learner(policy: PolicyLike, game: StageGame, seed: int) -> Any:
@@ -161,6 +175,7 @@ class _Meetings:
             raise InputError("all learners in a population must be made for one reward range")
         self._rows = np.array([learner._seat.row for learner in learners])
         self._payoffs, self._terms = _loop.game_arrays(game, noise)
+        self._counting = np.array(game._successors), np.zeros(game.action_counts[0], dtype=np.int64)
         self._terms[[_loop.LOW, _loop.SCALE], 0] = learners[0].payoff_units()
         is_interpreted = any(learner._seat.is_interpreted for learner in learners)
         self._meet = machine_code(loop.meet, loop.MEET, interpreted=is_interpreted)
@@ -171,8 +186,8 @@ class _Meetings:
 
     def play_until(self, stop: int) -> None:
         cursor, size = self._cursor, self._size
-        scratch = self._rows[:size].copy(), np.zeros((2, size), np.int64), np.zeros((1, size))
-        game = self._payoffs, self._terms, source_of(self._rng)
+        scratch = self._rows[:size].copy(), np.zeros(size, np.int64), np.zeros(size)
+        game = self._payoffs, self._terms, *self._counting, source_of(self._rng)
         while cursor[loop.ROUND] < stop:
             cursor[loop.LAST_ROUND] = min(
                 stop, cursor[loop.ROUND] + 1 + _MOVES_A_CALL // len(self._order)

@@ -138,7 +138,7 @@ def play_counted(
     """
     noted = 0
     for now in range(len(actions)):
-        if not _choose(seats, terms, noise, actions[now]):
+        if not choose(seats, terms, noise, actions[now]):
             return -1
         _pay_counted(payoffs, terms, successors, noise, rows, actions[now], rewards[now])
         for player in range(len(seats)):
@@ -188,15 +188,10 @@ def play_copies(
         if has_learners and copy + look_ahead < len(statuses):
             _fetch(seats[copy + look_ahead], seats[copy])
         table = seats[copy if has_learners else 0]
-        if not _choose(table, terms, noises[copy], actions[copy]):
+        if not choose(table, terms, noises[copy], actions[copy]):
             statuses[copy] = BROKEN
             return True
-        if len(successors):
-            _pay_counted(
-                payoffs, terms, successors, noises[copy], rows, actions[copy], rewards[copy]
-            )
-        else:
-            pay(payoffs[_joint(table, actions[copy])], terms, noises[copy], rewards[copy])
+        settle(table, payoffs, terms, successors, noises[copy], rows, actions[copy], rewards[copy])
         if has_learners and _learn_from(table, terms, actions[copy], rewards[copy]):
             statuses[copy], needs_python = WAITING, True
     return needs_python
@@ -239,10 +234,10 @@ def _fetch_generator(seat: Ints) -> None:
 
 def move(seats: Ints, terms: Floats, noise: int, actions: Ints) -> int:
     """The number of the joint action that is executed, or -1 for a bad strategy."""
-    return _joint(seats, actions) if _choose(seats, terms, noise, actions) else -1
+    return _joint(seats, actions) if choose(seats, terms, noise, actions) else -1
 
 
-def _choose(seats: Ints, terms: Floats, noise: int, actions: Ints) -> bool:
+def choose(seats: Ints, terms: Floats, noise: int, actions: Ints) -> bool:
     """False if a strategy is no distribution. That seat's action is then -1."""
     for player in range(len(seats)):
         if player + _SEATS_AHEAD < len(seats):
@@ -263,6 +258,25 @@ def _joint(seats: Ints, actions: Ints) -> int:
     joint = 0
     for player in range(len(seats)):
         joint = joint * seats[player, N_ACTIONS] + actions[player]
+    return joint
+
+
+def settle(
+    seats: Ints,
+    payoffs: Floats,
+    terms: Floats,
+    successors: Ints,
+    noise: int,
+    rows: Ints,
+    actions: Ints,
+    rewards: Floats,
+) -> int:
+    """Pay a round in either kind of game. Returns the joint action's number, if it has one."""
+    if len(successors):
+        _pay_counted(payoffs, terms, successors, noise, rows, actions, rewards)
+        return -1
+    joint = _joint(seats, actions)
+    pay(payoffs[joint], terms, noise, rewards)
     return joint
 
 

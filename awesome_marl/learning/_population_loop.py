@@ -1,12 +1,13 @@
 """The loop in which many learners meet in small groups. Each sees itself in the first seat."""
 
 from awesome_marl._types import Floats, Ints
-from awesome_marl.learning._loop import LOW, SCALE, move, observe, pay
+from awesome_marl.learning._loop import LOW, SCALE, choose, observe, settle
 from awesome_marl.learning.compiler._primitives import next_uniform
 
 MEET = (
-    "(int64[:, ::1], float64[:, ::1], float64[:, ::1], int64, int64[::1], int64, int64[::1], "
-    "int64[:, ::1], int64[:, ::1], float64[:, ::1], int64[:, ::1], float64[::1])"
+    "(int64[:, ::1], float64[:, ::1], float64[:, ::1], int64[:, ::1], int64[::1], int64, "
+    "int64[::1], int64, int64[::1], int64[:, ::1], int64[::1], float64[::1], int64[:, ::1], "
+    "float64[::1])"
 )
 ROUND, PLACE, LAST_ROUND = range(3)
 """The entries of the `cursor`."""
@@ -17,6 +18,8 @@ def meet(
     seats: Ints,
     payoffs: Floats,
     terms: Floats,
+    successors: Ints,
+    rows: Ints,
     noise: int,
     order: Ints,
     block: int,
@@ -30,7 +33,7 @@ def meet(
     """Play up to the cursor's last round. Returns why it stopped, or a learner with a bad strategy.
 
     Each round shuffles `order`, keeping each `block` together, and seats it group by group. Any
-    learners left over sit out. `group`, `actions` and `rewards` are scratch space.
+    learners left over sit out. `rows`, `group`, `actions` and `rewards` are scratch space.
     """
     size = len(group)
     while cursor[ROUND] < cursor[LAST_ROUND]:
@@ -40,21 +43,20 @@ def meet(
         for player in range(size):
             for column in range(group.shape[1]):
                 group[player, column] = seats[order[place + player], column]
-        played, seen, paid = actions[0], actions[1], rewards[0]
-        joint = move(group, terms, noise, played)
-        for player in range(size if joint < 0 else 0):
-            if played[player] < 0:
-                return order[place + player]
-        pay(payoffs[joint], terms, noise, paid)
+        if not choose(group, terms, noise, actions):
+            return order[place + actions.argmin()]
+        joint = settle(group, payoffs, terms, successors, noise, rows, actions, rewards)
         wants_python = False
         for player in range(size):
-            for other in range(size):
-                seen[other] = played[other]
-            seen[0], seen[player] = played[player], played[0]
-            reward = (paid[player] - terms[LOW, 0]) / terms[SCALE, 0]
-            wants_python |= observe(group[player], seen, reward)
-            counts[order[place + player], played[player]] += 1
-            totals[order[place + player]] += payoffs[joint, player]
+            learner, own = order[place + player], actions[player]
+            reward = (rewards[player] - terms[LOW, 0]) / terms[SCALE, 0]
+            actions[0], actions[player] = own, actions[0]
+            wants_python |= observe(group[player], actions, reward)
+            actions[0], actions[player] = actions[player], own
+            counts[learner, own] += 1
+            totals[learner] += (
+                payoffs[rows[own], own] if len(successors) else payoffs[joint, player]
+            )
         cursor[PLACE] = place + size if place + 2 * size <= len(order) else 0
         cursor[ROUND] += cursor[PLACE] == 0
         if wants_python:

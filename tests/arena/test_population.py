@@ -57,3 +57,22 @@ def test_the_seed_decides_and_learners_draw_apart():
 def test_bad_input(game, policies, graph, message):
     with pytest.raises(am.InputError, match=message):
         am.play_population(game, policies, graph=graph)
+
+
+def test_groups_in_a_count_game_are_paid_by_their_own_counts():
+    game = am.CountGame(lambda action, counts: 10 * action + counts[1], players=3, actions=2)
+    result = am.play_population(game, [ROCK] * 4 + [PAPER] * 2, 20_000)
+    # Each of the two meets the other in 2 of 5 rounds.
+    assert result.mean_rewards == pytest.approx([0.8] * 4 + [11.4] * 2, abs=0.02)
+
+
+def test_a_population_that_cannot_fit_is_refused_before_it_is_made():
+    made = []
+
+    def large(game, player, seed):
+        made.append(seed)
+        return learner(lambda me, actions, reward: None, table=np.zeros(10**7))(game, player, seed)
+
+    with pytest.raises(am.InputError, match=r"100,000 learners would need about 7,20\d\.\d GB"):
+        am.play_population(RPS, ["ucb"] * 10_000 + [large] * 90_000, 1)
+    assert len(made) == 1
