@@ -14,6 +14,7 @@ from scenarios import RPS, ends_at_equilibrium, self_play_games
 
 import awesome_marl as am
 from awesome_marl import kit
+from awesome_marl.policies.awesome.parts import _commitments
 
 OURS, DILEMMA = "cooperative_awesome", "prisoners_dilemma"
 SHAPES = [(2, 2), (3, 4), (2, 3, 2)]
@@ -197,3 +198,10 @@ def test_its_memory_does_not_grow():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(am.InputError, match=message):
         am.CooperativeAwesome(RPS, 0, **options)
+
+
+def test_twelve_players_weigh_their_commitments_in_few_passes(monkeypatch):
+    passes, weigh = [], _commitments._temptations
+    monkeypatch.setattr(_commitments, "_temptations", lambda *it: passes.append(0) or weigh(*it))
+    agent = am.CooperativeAwesome("public_goods(players=12)", 0)
+    assert agent.deal.flat[0] == 1 and 0 < len(passes) < 100

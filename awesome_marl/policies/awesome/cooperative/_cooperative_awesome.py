@@ -84,8 +84,9 @@ class CooperativeAwesome(InformedLearner):
             raise InputError(f"target must be bargain or nash, not {target!r}")
         memory, sizes = self._checked_memory(memory), self.game.action_counts
         fields, canonical = self._shared_fields(equilibrium), self._canonical_game()
-        terms, joints = terms_of(canonical, target == "bargain"), joint_numbers(sizes, self.player)
-        leading = _leading.initial_state(terms.commitments[self.player], self.n_actions)
+        terms = terms_of(canonical, self.player, target == "bargain")
+        joints = joint_numbers(sizes, self.player)
+        leading = _leading.initial_state(terms.commitments, self.n_actions)
         fields["leading"] = leading | {"patience": OPENING_PATIENCE}
         if len(terms.cells):
             fields["guard"] = fields["guard"] | {"allowance": _guard.LEADING_ALLOWANCE}

@@ -29,30 +29,46 @@ class Terms(NamedTuple):
     shares: Ints
     accepted: Floats
     """The least that each player accepts a round, during the deal."""
-    commitments: list[list[tuple[float, Floats]]]
+    commitments: list[tuple[float, Floats]]
+    """This player's, of those that promise as much as the deal."""
     is_offered: bool
 
 
+def terms_of(game: StageGame, player: int, bargains: bool) -> Terms:
+    cells, shares, gained = _deal(game, bargains)
+    dealt = _values(game) + gained
+
+    def worthwhile(seat: int) -> list[tuple[float, Floats]]:
+        return [it for it in _clear_commitments(game, seat) if it[0] > dealt[seat] - _ROUNDING]
+
+    is_offered = len(cells) > 0 and all(
+        promise < dealt[seat] + PRICE_OF_A_DEAL + _ROUNDING
+        for seat in range(game.n_players)
+        for promise, _ in worthwhile(seat)[:1]
+    )
+    accepted = dealt - SHARE_AT_RISK * np.maximum(gained, 0)
+    return Terms(cells, shares, accepted, worthwhile(player), is_offered)
+
+
+def _values(game: StageGame) -> Floats:
+    return np.array([value for _, value in maximins(game)])
+
+
 @functools.lru_cache(maxsize=4)
-def terms_of(game: StageGame, bargains: bool) -> Terms:
-    values = np.array([value for _, value in maximins(game)])
-    gains = game.payoffs.reshape(game.n_players, -1).T - values
+def _deal(game: StageGame, bargains: bool) -> tuple[Ints, Ints, Floats]:
+    """Its joint actions, their shares, and each player's gain from it."""
+    gains = game.payoffs.reshape(game.n_players, -1).T - _values(game)
     cells = shares = np.zeros(0, dtype=np.int64)
     if bargains and np.count_nonzero(np.array(game.action_counts) > 1) > 1:
         cells, shares = bargain(gains)
-    gained = shares @ gains[cells] / PARTS
-    dealt, worthwhile = values + gained, []
-    for player in range(game.n_players):
-        found = commitments(game.payoffs, player, values, SLACKS, trusts=False)
-        clear = sum(promise > found[0][0] - PRICE_OF_SLACK + _ROUNDING for promise, _ in found)
-        kept = found[max(clear - 1, 0) :]
-        worthwhile.append([option for option in kept if option[0] > dealt[player] - _ROUNDING])
-    is_offered = len(cells) > 0 and all(
-        not options or options[0][0] < payoff + PRICE_OF_A_DEAL + _ROUNDING
-        for options, payoff in zip(worthwhile, dealt, strict=True)
-    )
-    accepted = dealt - SHARE_AT_RISK * np.maximum(gained, 0)
-    return Terms(cells, shares, accepted, worthwhile, is_offered)
+    return cells, shares, shares @ gains[cells] / PARTS
+
+
+@functools.lru_cache(maxsize=32)
+def _clear_commitments(game: StageGame, player: int) -> list[tuple[float, Floats]]:
+    found = commitments(game.payoffs, player, _values(game), SLACKS, trusts=False)
+    clear = sum(promise > found[0][0] - PRICE_OF_SLACK + _ROUNDING for promise, _ in found)
+    return found[max(clear - 1, 0) :]
 
 
 def first_guesses(terms: Terms, payoffs: Floats, joints: Ints) -> Floats:

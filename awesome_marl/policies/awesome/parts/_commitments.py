@@ -1,16 +1,19 @@
 """Strategies worth committing to, each with the payoff that it promises if the others adapt."""
 
+import itertools
+from collections.abc import Iterator
+
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import Floats
+from awesome_marl.kit import Floats, Ints
 
 SLACKS = (0.02, 0.12)
 """By how much the hoped-for reply must beat the others' alternatives: for exact
 learners, and for noisy ones."""
 LEAST_GAIN = 0.02
 MOST_REPLIES_TRIED = 40
-_LOOKS_A_TRY = 50
+_LOOKS_A_TRY, _CELLS_A_BATCH = 50, 100_000
 
 
 def commitments(
@@ -45,15 +48,13 @@ def _stackelberg(
     bounds = tables[player].max(axis=-1).round(6)
     best: list[tuple[float, Floats]] = []
     floor += LEAST_GAIN
-    tried = 0
-    for flat in np.argsort(-bounds, axis=None, kind="stable")[: _LOOKS_A_TRY * MOST_REPLIES_TRIED]:
-        reply = np.unravel_index(flat, bounds.shape)
-        if bounds[reply] <= floor or tried == MOST_REPLIES_TRIED:
+    order = np.argsort(-bounds, axis=None, kind="stable")[: _LOOKS_A_TRY * MOST_REPLIES_TRIED]
+    hopeful = order[bounds.ravel()[order] > floor]
+    for reply, temptations in itertools.islice(
+        _in_reach(theirs, hopeful, slack), MOST_REPLIES_TRIED
+    ):
+        if bounds[reply] <= floor:
             break
-        temptations = _temptations(theirs, reply)
-        if (temptations.min(axis=1) > -slack).any():
-            continue
-        tried += 1
         own = tables[player][reply]
         solution = linprog(
             -own, temptations, np.full(len(temptations), -slack), np.ones((1, len(own))), [1.0]
@@ -65,13 +66,27 @@ def _stackelberg(
     return best
 
 
-def _temptations(tables: Floats, reply: tuple[np.intp, ...]) -> Floats:
-    """What each deviation from `reply` would gain its player, by our action."""
-    rows = []
+def _in_reach(
+    tables: Floats, replies: Ints, slack: float
+) -> Iterator[tuple[tuple[int, ...], Floats]]:
+    """The numbered `replies`, with their temptations, if each has an action of ours to curb it."""
+    sizes = tables.shape[1:-1]
+    batch = max(_CELLS_A_BATCH // (sum(sizes) * tables.shape[-1]), 1)
+    for start in range(0, len(replies), batch):
+        joints = np.unravel_index(replies[start : start + batch], sizes)
+        temptations = _temptations(tables, joints)
+        for index in np.flatnonzero((temptations.min(axis=2) <= -slack).all(axis=1)):
+            yield tuple(actions[index] for actions in joints), temptations[index]
+
+
+def _temptations(tables: Floats, replies: tuple[Ints, ...]) -> Floats:
+    """What deviating would gain its player, by reply, deviation and our action."""
+    held, gains = tuple(actions[:, None] for actions in replies), []
     for axis, table in enumerate(tables):
-        alternatives = table[(*reply[:axis], slice(None), *reply[axis + 1 :])]
-        rows.append(np.delete(alternatives, reply[axis], axis=0) - table[reply])
-    return np.vstack(rows)
+        ranks = np.arange(table.shape[axis] - 1)
+        instead = ranks + (ranks >= held[axis])
+        gains.append(table[(*held[:axis], instead, *held[axis + 1 :])] - table[held])
+    return np.hstack(gains)
 
 
 def _bargain(payoffs: Floats, player: int, values: Floats) -> list[tuple[float, Floats]]:
