@@ -1,7 +1,7 @@
 """Types used across the package."""
 
 from collections.abc import Sequence
-from typing import Any, SupportsIndex, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -37,5 +37,5 @@ def shared(array: NDArray[Any]) -> Shared:
     return table
 
 
-def is_shared(value: object) -> bool:
+def is_shared(value: object) -> TypeGuard[Shared]:
     return isinstance(value, Shared) and value.is_the_table

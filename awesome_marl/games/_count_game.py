@@ -208,5 +208,5 @@ def _paid_by_action(payoff: Callable[..., Any], others: list[int]) -> list[float
             ) from error
         if not is_number:
             raise InputError(f"payoff({action}, {counts}) gave {brief(value)}, not a finite number")
-        paid.append(value)
+        paid.append(float(value))
     return paid
