@@ -55,7 +55,24 @@ def upgraded(policy: Any, state: dict[str, Any], version: int) -> dict[str, Any]
         policy.player = state["player"]
         added = policy._solver_fields(state["game"].action_counts, 0.0)
         state.update(_me=state["_me"] | added, _initial=state["_initial"] | added)
+    if version < 4:
+        _upgrade_teacher_from_3(policy, state)
     return state
+
+
+def _upgrade_teacher_from_3(policy: Any, state: dict[str, Any]) -> None:
+    """It goes on with the aims that it had, and takes the corrected ones when it is reset."""
+    kinds = {
+        cls.__name__: cls
+        for cls in type(policy).__mro__
+        if cls.__module__.startswith("awesome_marl.")
+    }
+    if "SPlusPlus" in kinds:
+        fresh = kinds["SPlusPlus"](state["game"], state["player"])
+        corrected = ["aspiration", "is_eligible", "records", "uses"]
+    else:
+        return
+    state["_initial"] = state["_initial"] | {name: fresh._initial[name] for name in corrected}
 
 
 def _upgrade_learner_from_1(policy: Any, state: dict[str, Any]) -> None:

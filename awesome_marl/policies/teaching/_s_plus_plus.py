@@ -47,7 +47,16 @@ class SPlusPlus(Learner):
     """S++ (Crandall, 2014), for games of up to 36 joint actions.
 
     It chooses among experts that lead or follow. It keeps an expert while that meets its
-    aspiration, which slowly falls.
+    aspiration, which slowly falls. It chooses again whenever a joint action recurs, counting the
+    one at which it last chose. If no target gives both players their maximin values, it aspires to
+    its own, and has only the maximin and greedy experts.
+
+    Its epochs, its aspiration and its leaders follow a public copy of Crandall's C++ code. Its
+    followers and its greedy expert were not compared with his. Its leaders differ in these ways:
+
+    - They take their place in an alternating target from the last joint action. His count turns.
+    - They stop punishing once the partner's debt is zero. His go on until it is below zero.
+    - A newly chosen one always starts afresh. His code mostly resets a different leader.
 
     Parameters
     ----------
@@ -72,7 +81,10 @@ class SPlusPlus(Learner):
             payoffs.size <= MOST_JOINT_ACTIONS, f"at most {MOST_JOINT_ACTIONS} joint actions"
         )
         targets, (maximin, value) = targets_of(self.unit_payoffs()), kit.maximin(payoffs.round(9))
-        n_experts = FIRST_LEADER + 2 * len(targets.means)
+        n_experts, aspiration = FIRST_LEADER, value
+        if targets.are_acceptable:
+            n_experts += 2 * len(targets.means)
+            aspiration = targets.means[targets.bully(player), player]
         self.begin(
             targets=targets.joints,
             means=targets.means,
@@ -85,7 +97,7 @@ class SPlusPlus(Learner):
             value=value,
             greedy=_greedy.initial_state(payoffs, self.game.action_counts, player),
             their_last=np.full(payoffs.size, -1),
-            aspiration=targets.means[targets.bully(player), player],
+            aspiration=aspiration,
             expert=NOBODY,
             is_eligible=np.zeros(n_experts, dtype=bool),
             records=np.ones(n_experts),
@@ -120,8 +132,7 @@ class SPlusPlus(Learner):
             epoch.rounds, epoch.total = epoch.rounds + 1, epoch.total + earned
             if epoch.seen[state] == epoch.number:
                 _end_epoch(me, actions)
-            else:
-                epoch.seen[state] = epoch.number
+        epoch.seen[state] = epoch.number  # The state that ends an epoch also begins the next.
         _play_expert(me, state)
 
 

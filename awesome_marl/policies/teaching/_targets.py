@@ -36,6 +36,8 @@ class Targets(NamedTuple):
     following: tuple[Ints, Ints]
     """For each follower: its best reply to that, after each joint action."""
     attacks: tuple[Floats, Floats]
+    are_acceptable: bool
+    """False if no target gives both players their maximin values, so that one stands in."""
 
     def bully(self, player: int) -> int:
         """The enforceable target that is best for the player; failing one, the egalitarian."""
@@ -85,8 +87,15 @@ def _targets(game: StageGame) -> Targets:
     to_first, to_second = (np.array([leader.replies for leader in row]) for row in leaders)
     is_enforceable = np.transpose([[leader.is_enforced() for leader in row] for row in leaders])
     is_enforceable = 1.0 * (is_enforceable & is_acceptable[kept, None])
-    following = to_second, to_first
-    return Targets(joints[kept], means[kept], is_enforceable, (first, second), following, attacks)
+    return Targets(
+        joints=joints[kept],
+        means=means[kept],
+        is_enforceable=is_enforceable,
+        leading=(first, second),
+        following=(to_second, to_first),
+        attacks=attacks,
+        are_acceptable=bool(is_acceptable.any()),
+    )
 
 
 class _Leader:

@@ -1,5 +1,7 @@
 """S++, Manipulator and M-Qubed: worked steps, and the outcomes that their papers report."""
 
+import copy
+
 import numpy as np
 import pytest
 from helpers import show
@@ -9,14 +11,59 @@ import awesome_marl as am
 
 DILEMMA = "prisoners_dilemma"
 C, D = range(2)
+LOPSIDED_PENNIES = am.StageGame([[[4, 0], [0, 1]], [[0, 4], [4, 3]]])
+"""On [0, 1] its values are 1/5 and 4/5, and no two cells average to those."""
+
+
+def opened_from_version_3(learner, state):
+    opened = object.__new__(type(learner))
+    opened.__setstate__(copy.deepcopy(state) | {"_pickle_version": 3})
+    return opened
 
 
 def test_s_plus_plus_aspires_to_its_best_enforceable_target_and_then_to_less():
     learner = am.SPlusPlus(DILEMMA, 0, seed=0)
     start = learner.me.aspiration
     assert start in learner.me.means[learner.me.is_enforceable > 0, 0] and start >= 0.6
-    show(learner, (D, D), (D, D), (D, D))  # The first round is in no epoch.
-    assert learner.me.aspiration == approx(0.2 + 0.99**2 * (start - 0.2))
+    show(learner, (D, D))  # The first round is in no epoch.
+    assert learner.me.aspiration == start
+    for epochs in (1, 2, 3):
+        show(learner, (D, D))
+        assert learner.me.aspiration == approx(0.2 + 0.99**epochs * (start - 0.2))
+
+
+def test_s_plus_plus_ends_an_epoch_on_returning_to_the_state_that_began_it():
+    learner = am.SPlusPlus(DILEMMA, 0, seed=0)
+    start = learner.me.aspiration
+    show(learner, (C, C), (D, D), (C, C))  # The epoch pays 0.2 and 0.6.
+    second = 0.4 + 0.99**2 * (start - 0.4)
+    assert learner.me.aspiration == approx(second)
+    show(learner, (D, D), (C, D))  # What the last epoch saw is forgotten.
+    assert learner.me.aspiration == approx(second)
+    show(learner, (C, C))
+    assert learner.me.aspiration == approx(0.8 / 3 + 0.99**3 * (second - 0.8 / 3))
+
+
+@pytest.mark.parametrize(("player", "value"), [(0, 0.2), (1, 0.8)])
+def test_s_plus_plus_aspires_to_its_maximin_value_if_no_target_is_acceptable(player, value):
+    learner = am.SPlusPlus(LOPSIDED_PENNIES, player, seed=0)
+    assert learner.me.aspiration == approx(value)
+    assert len(learner.me.is_eligible) == 2  # It neither leads nor follows.
+    show(learner, (0, 0))
+    assert learner.me.is_eligible.any()
+
+
+def test_an_old_s_plus_plus_takes_the_corrected_aspiration_when_it_is_reset():
+    learner = am.SPlusPlus(LOPSIDED_PENNIES, 0, seed=0)
+    state = learner.__getstate__()
+    old = {"aspiration": 0.5, "is_eligible": np.zeros(4, bool)}
+    old |= {"records": np.ones(4), "uses": np.zeros(4, np.int64)}
+    state |= {key: state[key] | old for key in ("_me", "_initial")}
+    opened = opened_from_version_3(learner, state)
+    show(opened, (0, 0))
+    assert opened.me.aspiration == 0.5
+    opened.reset()
+    assert opened.me.aspiration == approx(0.2) and len(opened.me.is_eligible) == 2
 
 
 def test_s_plus_plus_cooperates_with_itself():
