@@ -70,6 +70,12 @@ def _upgrade_teacher_from_3(policy: Any, state: dict[str, Any]) -> None:
     if "SPlusPlus" in kinds:
         fresh = kinds["SPlusPlus"](state["game"], state["player"])
         corrected = ["aspiration", "is_eligible", "records", "uses"]
+    elif "Manipulator" in kinds:
+        fresh = kinds["Manipulator"](state["game"], state["player"])
+        corrected = ["promise", "strategy", "target", "total"]
+        me = state["_me"]  # It kept only its recent rewards, so their mean stands in for the rest.
+        total = me["recent_total"] * max(1.0, me["rounds"] / len(me["rewards"]))
+        state["_me"] = me | {"total": total}
     else:
         return
     state["_initial"] = state["_initial"] | {name: fresh._initial[name] for name in corrected}

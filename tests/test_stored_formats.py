@@ -14,7 +14,7 @@ from stored.write_policies import GAMES, life_in_a_crowd, life_of, rewards_in, t
 import awesome_marl as am
 
 STORED = ROOT / "tests/stored"
-CORRECTED = ("s_plus_plus",)
+CORRECTED = ("manipulator", "s_plus_plus")
 """Policies whose play has been corrected since the samples were made. See docs/upgrading.md."""
 
 

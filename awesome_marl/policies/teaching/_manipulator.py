@@ -1,4 +1,4 @@
-"""Manipulator (Powers and Shoham, 2005), as DiGiovanni and Tewari (2022) implemented it.
+"""Manipulator (Powers and Shoham, 2005), after DiGiovanni and Tewari's (2022) code.
 
 It is for two players, knows the game and observes the joint actions.
 """
@@ -11,7 +11,7 @@ from awesome_marl.policies.teaching import _greedy
 from awesome_marl.policies.teaching._targets import MOST_JOINT_ACTIONS, next_step, targets_of
 
 PERIODS = 20
-"""Into which the horizon is divided. Means and tests are over one period."""
+"""Into which the horizon is divided. Recent means and frequencies are over one period."""
 FIRST_TEST = 7
 """The periods after which it tests whether the partner is stationary."""
 TOLERANCE = 0.025
@@ -29,6 +29,7 @@ class _ManipulatorState(State):
     seems_stationary: bool
     step: int
     target: Ints
+    total: float
     value: float
 
 
@@ -36,7 +37,20 @@ class Manipulator(Learner):
     """A leader after Powers and Shoham (2005), for games of up to 36 joint actions.
 
     It leads to the enforceable outcome that pays it most, and follows if its partner will not go
-    along.
+    along. As in DiGiovanni and Tewari's code, a target is enforceable if one round of punishment
+    would deter either player from straying. After seven twentieths of the horizon, it goes on
+    leading only if its mean over the whole match is within 0.025 of the target's.
+
+    It differs from their code in these ways:
+
+    - Its targets are among those of `SPlusPlus`. If none is enforceable, it takes the one to which
+      `SPlusPlus` first aspires, or the fairest, where theirs takes an arbitrary one.
+    - It judges the partner by the step of the target that was due. Theirs goes by whether the round
+      is odd or even, and so can punish a partner who is in step with it.
+    - When following, it uses the greedy expert of `SPlusPlus`, which discounts by 0.95 and improves
+      its plan once a round. Theirs discounts by 0.9, and plans afresh.
+    - Its chance of giving up the lead in a disappointing round is 10 / `horizon`. Theirs is the
+      same for their horizon of 200,000.
 
     Parameters
     ----------
@@ -66,7 +80,8 @@ class Manipulator(Learner):
         )
         period = kit.whole_number("horizon", horizon, PERIODS, 10**8) // PERIODS
         targets, (maximin, value) = targets_of(self.unit_payoffs()), kit.maximin(payoffs.round(9))
-        bully = targets.bully(player)
+        worth = (targets.means[:, player] * targets.needs_one_attack).round(9)
+        bully = int(worth.argmax()) if worth.any() else targets.bully(player)
         self.begin(
             strategy=kit.pure_strategy(targets.joints[bully, 0, player], self.n_actions),
             target=targets.joints[bully],
@@ -77,6 +92,7 @@ class Manipulator(Learner):
             greedy=_greedy.initial_state(payoffs, self.game.action_counts, player),
             rewards=np.zeros(period),
             recent_total=0.0,
+            total=0.0,
             counts=np.zeros((2, payoffs.size, len(payoffs))),
             step=0,
             leads=True,
@@ -92,12 +108,12 @@ class Manipulator(Learner):
         _greedy.observe(me.greedy, own, other)
         me.recent_total += me.greedy.payoffs[other, own] - me.rewards[place]
         me.rewards[place] = me.greedy.payoffs[other, own]
+        me.total += me.rewards[place]
         mean = me.recent_total / period + kit.TIE
-        is_disappointed = mean < me.promise - TOLERANCE
-        if 1 <= periods < FIRST_TEST and is_disappointed:
+        if 1 <= periods < FIRST_TEST and mean < me.promise - TOLERANCE:
             me.leads &= me.rng.random() >= _SWITCHES_A_PERIOD / period
         if place == period - 1:
-            _end_period(me, periods + 1, is_disappointed)
+            _end_period(me, periods + 1)
         has_strayed = other != me.target[me.step, 1 - me.player]
         me.step = next_step(me.target, actions, me.step)
         if periods >= FIRST_TEST + me.seems_stationary and mean < me.value - TOLERANCE:
@@ -110,10 +126,11 @@ class Manipulator(Learner):
             kit.play_purely(me.target[me.step, me.player], me.strategy)
 
 
-def _end_period(me: _ManipulatorState, periods: int, is_disappointed: bool) -> None:
+def _end_period(me: _ManipulatorState, periods: int) -> None:
     if periods == FIRST_TEST:
         me.seems_stationary = _change(me) < TOLERANCE
-        me.leads &= me.seems_stationary or not is_disappointed
+        is_content = me.total / me.rounds > me.promise - TOLERANCE + kit.TIE
+        me.leads &= me.seems_stationary or is_content
     elif periods == FIRST_TEST + 1:
         me.seems_stationary &= _change(me) < TOLERANCE
     for state in range(me.counts.shape[1]):

@@ -20,6 +20,8 @@ PENALTY = 0.1
 _SAMPLED_ROUNDS, _PRIOR_ROUNDS = 1000, 20
 _TRIAL_ROUNDS, _TRIAL_SLACK = 100, 0.04
 _PLANNING_SWEEPS = 150
+_ROUNDING = 1e-8
+"""More than the error in a sum of a few rounded payoffs."""
 
 
 class Targets(NamedTuple):
@@ -31,6 +33,8 @@ class Targets(NamedTuple):
     """By player."""
     is_enforceable: Floats
     """By leader: whether the partner's best reply leaves the leader near its mean."""
+    needs_one_attack: Floats
+    """Whether a single round at its maximin value costs each player all it can gain by straying."""
     leading: tuple[Floats, Floats]
     """For each leader: its strategy after each joint action, as a partner would estimate it."""
     following: tuple[Ints, Ints]
@@ -87,10 +91,13 @@ def _targets(game: StageGame) -> Targets:
     to_first, to_second = (np.array([leader.replies for leader in row]) for row in leaders)
     is_enforceable = np.transpose([[leader.is_enforced() for leader in row] for row in leaders])
     is_enforceable = 1.0 * (is_enforceable & is_acceptable[kept, None])
+    gains = np.array([payoffs[p].max(axis=p, keepdims=True) - payoffs[p] for p in range(2)])
+    margins = means - values - gains[:, joints[..., 0], joints[..., 1]].max(axis=2).T
     return Targets(
         joints=joints[kept],
         means=means[kept],
         is_enforceable=is_enforceable,
+        needs_one_attack=(margins[kept] >= -_ROUNDING).all(axis=1),
         leading=(first, second),
         following=(to_second, to_first),
         attacks=attacks,

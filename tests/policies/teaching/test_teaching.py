@@ -86,6 +86,46 @@ def test_manipulator_attacks_for_one_round_after_a_deviation():
     assert learner.strategy.tolist() == [1, 0]
 
 
+def test_manipulator_leads_to_a_target_that_one_round_of_attack_enforces():
+    """At (C, C), straying gains 0.4 and an attack costs 0.4. Any target that pays the leader more
+    gives the partner at most 0.3, which is only 0.1 above its value, and straying gains 0.2."""
+    for player in range(2):
+        learner = am.Manipulator(DILEMMA, player)
+        assert learner.me.target.tolist() == [[C, C], [C, C]]
+        assert learner.me.promise == approx(0.6)
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "leads"),
+    [((0, 1), (0, 0), False), ((0, 0), (0, 1), True)],
+    ids=["poor at first", "poor of late"],
+)
+def test_manipulator_judges_its_lead_by_the_whole_match(first, last, leads):
+    """A period is 10 rounds. The hunt pays 1 and a lone hunter 0, so two such rounds in 70 cost
+    0.029 a round. One costs 0.014, though it is 0.1 of its period. The tolerance is 0.025."""
+    learner = am.Manipulator("stag_hunt", 0, seed=0, horizon=200)
+    show(learner, (0, 0), first, first, *[(0, 0)] * 66)
+    learner.me.leads = True  # Whatever its draws have been.
+    show(learner, last)
+    assert not learner.me.seems_stationary
+    assert learner.me.total == approx(69 if leads else 68)
+    assert learner.me.leads == leads
+
+
+@pytest.mark.parametrize("rounds", [0, 4, 25])
+def test_an_old_manipulator_estimates_its_total_from_its_recent_rewards(rounds):
+    learner = am.Manipulator(DILEMMA, 0, seed=0, horizon=200)
+    show(learner, *[(C, C)] * rounds)
+    state = copy.deepcopy(learner.__getstate__())
+    del state["_me"]["total"], state["_initial"]["total"]
+    state["_initial"] |= {"promise": 0.8, "target": np.array([[C, C], [D, C]])}
+    opened = opened_from_version_3(learner, state)
+    assert opened.me.total == approx(0.6 * rounds)
+    opened.reset()
+    assert opened.me.total == 0 and opened.me.promise == approx(0.6)
+    assert opened.me.target.tolist() == [[C, C], [C, C]]
+
+
 def test_manipulator_bullies_fictitious_play_and_exploits_a_constant_partner():
     assert (
         am.play("chicken", ["manipulator(horizon=2000)", "fictitious_play"], 500).mean_rewards[0]
