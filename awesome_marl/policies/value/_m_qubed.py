@@ -1,4 +1,4 @@
-"""M-Qubed (Crandall and Goodrich, 2011), as DiGiovanni and Tewari (2022) implemented it.
+"""M-Qubed (Crandall and Goodrich, 2011), after DiGiovanni and Tewari's (2022) code.
 
 It knows its own payoffs and observes the joint actions.
 """
@@ -13,7 +13,7 @@ DISCOUNT = 0.95
 TOLERANCE_A_VALUE = 500
 """The loss that it bears is this much for each of its Q-values."""
 _PRECISIONS = (0.05, 0.1)
-"""Its learning rate follows from a number drawn between these, so that copies differ."""
+"""Its learning rate follows from zeta, which is drawn between these, so that copies differ."""
 _CAUTION_POWER = 10.0
 _EXPLORATION, _EXPLORATION_SCALE = 0.04, 1000
 _NEAR_THE_BEST = 0.01
@@ -40,6 +40,16 @@ class MQubed(Learner):
 
     It runs optimistic Sarsa with the last joint action as its state, and turns to its maximin
     strategy as its losses mount.
+
+    It differs from DiGiovanni and Tewari's code in these ways. With their choices for the first
+    three, it earns less in the ordinal 2x2 games.
+
+    - It draws zeta, which sets its learning rate, between 0.05 and 0.1. Theirs is 0.05.
+    - It stops exploring while a recent state has nearly the highest value, and for good once it has
+      turned to maximin. Their code has this rule, but switches it off for speed.
+    - Its update values the next state by its strategy without exploration. Theirs includes it.
+    - A gain over its maximin value counts as no loss. Theirs weighs a gain as it does a loss.
+    - It learns nothing from the first round, which has no state. Theirs starts in a fixed state.
 
     Parameters
     ----------

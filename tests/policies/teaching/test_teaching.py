@@ -144,6 +144,22 @@ def test_m_qubed_updates_by_sarsa_from_the_best_return():
     assert learner.me.loss == approx(0.2 - 0.6)
 
 
+def test_m_qubed_draws_zeta_from_its_whole_range():
+    rates = [am.MQubed(DILEMMA, 0, seed=seed).me.learning_rate for seed in range(200)]
+    ends = [20 * (1 - (zeta / (0.8 + zeta)) ** (zeta / 500)) for zeta in (0.05, 0.1)]
+    assert [min(rates), max(rates)] == approx(ends, rel=0.03)
+
+
+def test_m_qubed_explores_only_when_no_recent_state_is_near_the_best():
+    learner = am.MQubed(DILEMMA, 0, seed=0)
+    learner.me.table[3], learner.me.best[3] = [9, 10], 10  # The other states are still worth 20.
+    show(learner, (C, C), (D, D), (D, D), (D, D))
+    assert learner.strategy.tolist() == [0, 1]
+    show(learner, (D, D))  # Now (C, C) is not among the last four states.
+    rate = 0.04 * 1000 / (1000 + 4)
+    assert learner.strategy == approx([rate / 2, 1 - rate / 2])
+
+
 def test_m_qubed_mostly_learns_to_cooperate_with_itself():
     results = (am.play(DILEMMA, ["m_qubed"] * 2, 300_000, seed, trace=True) for seed in range(8))
     assert np.median([result.trace.rewards[-20_000:].mean() for result in results]) > 2.5
