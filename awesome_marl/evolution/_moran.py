@@ -1,6 +1,6 @@
 """Finite populations: a mutant's chance of taking over, and alpha-rank, which follows from that.
 
-All is worked out in logarithms, so that strong selection neither overflows nor rounds to zero.
+Chances are kept as the rates of `_rare_events`, so that any strength of selection can be taken.
 """
 
 import itertools
@@ -14,15 +14,18 @@ from awesome_marl._checks import real_number, true_or_false, whole_number
 from awesome_marl._errors import InputError
 from awesome_marl._types import Floats
 from awesome_marl.equilibria._measures import payoffs_among_two
+from awesome_marl.evolution._rare_events import NEVER, Rate, scaled, stationary, values_of
 from awesome_marl.games._load import GameLike, load_game
-from awesome_marl.games._stage_game import StageGame
+from awesome_marl.games._stage_game import TIE, StageGame
 from awesome_marl.games._symmetry import require_symmetry
 
 MAX_POPULATION = 100_000
 MAX_STATES = 1600
 _MAX_TERMS = 200_000_000
-_STRONGEST = 1e8
-"""Alpha times the population and the ordinary payoff range. More would only magnify rounding."""
+_ROUNDING = 1e-14
+"""The share of a sum of payoffs that may be due to rounding."""
+_LARGEST_PAYOFF = 1e290
+"""Costs are sums of many payoffs, and must not overflow."""
 
 
 def fixation(
@@ -61,12 +64,13 @@ def fixation(
     """
     game, population = load_game(game), whole_number("population", population, 2, MAX_POPULATION)
     if alpha is not None:
-        alpha = _tempered(alpha, game, population)
+        alpha = _checked_alpha(alpha)
     elif game._lows.min() <= 0:
         raise InputError("with alpha=None every payoff must be positive, since it is a fitness")
+    strength = 1.0 if alpha is None else alpha * _unit(game)
     if true_or_false("single_population", single_population):
-        return np.exp(_among_one(game, population, alpha))
-    return tuple(map(np.exp, _among_several(game, population, alpha)))
+        return values_of(_among_one(game, population, alpha), strength)
+    return tuple(values_of(rates, strength) for rates in _among_several(game, population, alpha))
 
 
 def alpha_rank(
@@ -88,9 +92,8 @@ def alpha_rank(
     population : int, default 50
         The number of individuals in each population.
     alpha : float, optional
-        The strength of selection: fitness is `exp(alpha * payoff)`. The default, like any larger
-        value, is 1e8 over the population and the payoff range. That gives the limit of strong
-        selection, in which the ranking no longer depends on it.
+        The strength of selection: fitness is `exp(alpha * payoff)`. The default is the limit as
+        alpha grows without bound. In it, payoffs tie if they differ by under 1e-9 of their range.
     single_population : bool, default False
         Whether one population plays a symmetric game among itself. The result then has a mass for
         each action.
@@ -102,23 +105,34 @@ def alpha_rank(
            [0. , 0.5]])
     """
     game, population = load_game(game), whole_number("population", population, 2, MAX_POPULATION)
-    alpha = _tempered(math.inf if alpha is None else alpha, game, population)
+    alpha = math.inf if alpha is None else _checked_alpha(alpha)
     is_single = true_or_false("single_population", single_population)
     shape = game.action_counts[:1] if is_single else game.action_counts
     if math.prod(shape) > MAX_STATES:
         raise InputError(f"alpha_rank takes at most {MAX_STATES:,} states, and this game has more")
     if is_single:
-        return _stationary(_among_one(game, population, alpha))
+        return stationary(_among_one(game, population, alpha), alpha * _unit(game))
     states = np.arange(math.prod(shape)).reshape(shape)
-    rates = np.full((states.size, states.size), -np.inf)
+    rates = np.full((states.size, states.size, len(NEVER)), NEVER)
     for player, chances in enumerate(_among_several(game, population, alpha)):
         rates[states[..., None], _alternatives(states, player)] = chances
-    return _stationary(rates).reshape(shape)
+    return stationary(rates, alpha * _unit(game)).reshape(shape)
 
 
-def _tempered(alpha: float, game: StageGame, population: int) -> float:
-    alpha = alpha if alpha == math.inf else real_number("alpha", alpha, 0)
-    return min(alpha, _STRONGEST / population / float(game._ordinary_scales.max()))
+def _checked_alpha(alpha: float) -> float:
+    return math.inf if alpha == math.inf else real_number("alpha", alpha, 0)
+
+
+def _unit(game: StageGame) -> float:
+    """The payoff that makes a cost of 1. As a power of two, it rounds nothing."""
+    largest = max(np.abs(game._lows).max(), game._ranges.max())
+    return 2.0 ** max(math.frexp(largest / _LARGEST_PAYOFF)[1], 0)
+
+
+def _tie(game: StageGame, player: int, payoffs: Floats | float, alpha: float | None) -> Floats:
+    """A finite alpha takes payoffs as they are. The limit would turn on their last bits."""
+    margin = TIE * game._ordinary_scales[player] + _ROUNDING * np.abs(payoffs)
+    return margin / _unit(game) * (alpha == math.inf)
 
 
 def _alternatives(table: NDArray[Any], player: int) -> NDArray[Any]:
@@ -126,24 +140,31 @@ def _alternatives(table: NDArray[Any], player: int) -> NDArray[Any]:
     return np.expand_dims(np.moveaxis(table, player, -1), player)
 
 
-def _log_advantage(mutant: Floats, resident: Floats, alpha: float | None) -> Floats:
-    return np.log(mutant / resident) if alpha is None else alpha * (mutant - resident)
+def _log_ratio(mutant: Floats, resident: Floats) -> Floats:
+    return np.log(mutant / resident)
 
 
 def _among_several(game: StageGame, population: int, alpha: float | None) -> list[Floats]:
     """A population does not meet itself, so the mutants' advantage is the same at every count."""
     _check_size(game.payoffs[0].size * sum(game.action_counts) * 10)
-    logarithms = []
+    rates, unit = [], _unit(game)
     for player, table in enumerate(game.payoffs):
-        advantage = _log_advantage(_alternatives(table, player), table[..., None], alpha)
-        size = np.maximum(np.abs(advantage), 1e-200)
-        favoured = np.log(np.expm1(-size) / np.expm1(-population * size))
-        logarithms.append(favoured + (population - 1) * np.minimum(advantage, 0))
-    return logarithms
+        mutant, resident = _alternatives(table, player), table[..., None]
+        if alpha is None:
+            gains, slacks, strength = _log_ratio(mutant, resident), np.zeros(()), 1.0
+        else:
+            gains, strength = (mutant - resident) / unit, alpha * unit
+            ties = _tie(game, player, np.maximum(np.abs(mutant), np.abs(resident)), alpha)
+            slacks = ties + _ROUNDING * np.abs(gains)
+            gains[np.abs(gains) <= slacks] = 0
+        size = np.maximum(scaled(np.abs(gains), strength), 1e-200)
+        log_weights = np.log(np.expm1(-size) / np.expm1(-scaled(size, population)))
+        costs = (population - 1) * np.maximum(-gains, 0)
+        rates.append(np.stack([costs, log_weights, (population - 1) * slacks * (costs > 0)], -1))
+    return rates
 
 
 def _among_one(game: StageGame, population: int, alpha: float | None) -> Floats:
-    from scipy.special import logsumexp
     from scipy.stats import hypergeom
 
     require_symmetry(game, "a single population")
@@ -155,30 +176,41 @@ def _among_one(game: StageGame, population: int, alpha: float | None) -> Floats:
     meets = hypergeom.pmf(
         np.arange(n_players), population - 1, np.arange(population)[:, None], n_players - 1
     )
-    logarithms = np.zeros((n_actions, n_actions))
-    for resident, mutant in itertools.product(range(n_actions), repeat=2):
-        of_resident, of_mutant = payoffs_among_two(game, resident, mutant) @ meets.T
-        advantages = _log_advantage(of_mutant[:-1], of_resident[1:], alpha) * (resident != mutant)
-        logarithms[resident, mutant] = -logsumexp(np.append(0, -advantages.cumsum()))
-    return logarithms
+    rates, unit = np.zeros((n_actions, n_actions, len(NEVER))), _unit(game)
+    rates[..., 1] = -math.log(population)
+    for resident, mutant in itertools.permutations(range(n_actions), 2):
+        table = payoffs_among_two(game, resident, mutant)
+        if alpha is None:
+            of_resident, of_mutant = table @ meets.T
+            gains = _log_ratio(of_mutant[:-1], of_resident[1:])
+            rates[resident, mutant] = _takeover(gains, np.zeros_like(gains), 1.0)
+            continue
+        base = table.flat[np.abs(table).argmin()]  # What all payoffs share would only add rounding.
+        table = (table - base) / unit
+        (of_resident, of_mutant), sizes = table @ meets.T, np.abs(table) @ meets.T
+        slacks = _tie(game, 0, base, alpha) + _ROUNDING * (sizes[1, :-1] + sizes[0, 1:])
+        rates[resident, mutant] = _takeover(of_mutant[:-1] - of_resident[1:], slacks, alpha * unit)
+    return rates
+
+
+def _takeover(gains: Floats, slacks: Floats, strength: float) -> Rate:
+    """From the mutants' advantage at each count. Their summed losses are a hill to be climbed."""
+    peak = int(np.append(0, -gains.cumsum()).argmax())
+
+    def from_peak(before: Floats, after: Floats) -> Floats:
+        back, on = (it.cumsum(dtype=np.longdouble) for it in (before[:peak][::-1], after[peak:]))
+        return np.concatenate([back[::-1], [0], on]).astype(np.float64)
+
+    depths, margins = from_peak(-gains, gains), from_peak(slacks, slacks)
+    depths[np.abs(depths) <= margins] = 0
+    depths -= depths.min()
+    return (
+        depths[0],
+        -math.log(np.exp(-scaled(depths, strength)).sum()),
+        margins[0] * (depths[0] > 0),
+    )
 
 
 def _check_size(terms: int) -> None:
     if terms > _MAX_TERMS:
         raise InputError("this game and population have too many fixation chances to work out")
-
-
-def _stationary(log_rates: Floats) -> Floats:
-    """Grassmann, Taksar and Heyman's method, which never subtracts. It ignores the diagonal."""
-    from scipy.special import logsumexp, softmax
-
-    rates = log_rates.copy()
-    for last in range(len(rates) - 1, 0, -1):
-        rates[:last, last] -= logsumexp(rates[last, :last])
-        rates[:last, :last] = np.logaddexp(
-            rates[:last, :last], rates[:last, last, None] + rates[last, :last]
-        )
-    masses = np.zeros(len(rates))
-    for state in range(1, len(rates)):
-        masses[state] = logsumexp(masses[:state] + rates[:state, state])
-    return softmax(masses)
