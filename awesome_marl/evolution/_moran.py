@@ -45,7 +45,7 @@ def fixation(
         The number of individuals in each population.
     alpha : float or None, default 1
         The strength of selection: fitness is `exp(alpha * payoff)`. With None, fitness is the
-        payoff itself, which must then be positive.
+        payoff itself, which must then be positive or 0. Two types of fitness 0 are equally fit.
     single_population : bool, default False
         Whether one population plays a symmetric game among itself. Otherwise each player is a
         population.
@@ -65,8 +65,10 @@ def fixation(
     game, population = load_game(game), whole_number("population", population, 2, MAX_POPULATION)
     if alpha is not None:
         alpha = _checked_alpha(alpha)
-    elif game._lows.min() <= 0:
-        raise InputError("with alpha=None every payoff must be positive, since it is a fitness")
+    elif game._lows.min() < 0:
+        raise InputError(
+            "with alpha=None every payoff must be positive or 0, since it is a fitness"
+        )
     strength = 1.0 if alpha is None else alpha * _unit(game)
     if true_or_false("single_population", single_population):
         return values_of(_among_one(game, population, alpha), strength)
@@ -141,7 +143,8 @@ def _alternatives(table: NDArray[Any], player: int) -> NDArray[Any]:
 
 
 def _log_ratio(mutant: Floats, resident: Floats) -> Floats:
-    return np.log(mutant / resident)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(mutant == resident, 0.0, np.log(mutant) - np.log(resident))
 
 
 def _among_several(game: StageGame, population: int, alpha: float | None) -> list[Floats]:
@@ -195,6 +198,8 @@ def _among_one(game: StageGame, population: int, alpha: float | None) -> Floats:
 
 def _takeover(gains: Floats, slacks: Floats, strength: float) -> Rate:
     """From the mutants' advantage at each count. Their summed losses are a hill to be climbed."""
+    if gains.min() == -math.inf:  # At some count the mutants have no offspring.
+        return NEVER
     peak = int(np.append(0, -gains.cumsum()).argmax())
 
     def from_peak(before: Floats, after: Floats) -> Floats:

@@ -109,3 +109,20 @@ def test_strong_selection_picks_the_risk_dominant_equilibrium_and_keeps_a_cycle(
 def test_bad_input(call, message):
     with pytest.raises(am.InputError, match=message):
         call()
+
+
+def test_a_payoff_of_zero_is_a_fitness():
+    """Among five, each term is a product of the doves' fitness over the hawks'."""
+    table = np.array([[0, 4], [1, 2]])
+    hawks = 1 / (1 + np.cumprod([7 / 16, 6 / 12, 5 / 8, 4 / 4]).sum())
+    doves = 1 / (1 + np.cumprod([4 / 4, 8 / 5, 12 / 6, 16 / 7]).sum())
+    chances = am.fixation([table, table.T], 5, None, single_population=True)
+    assert chances == approx(np.array([[0.2, doves], [hawks, 0.2]]))
+
+
+def test_a_type_of_no_fitness_has_no_offspring():
+    alone = am.fixation("prisoners_dilemma", 3, None, single_population=True)
+    assert alone == approx(np.array([[1 / 3, 1 / (1 + 3 / 10)], [0, 1 / 3]]))
+    apart = am.fixation("prisoners_dilemma", 3, None)[0][:, 1]
+    assert apart == approx(np.array([[1 / 3, 1], [0, 1 / 3]]))
+    assert am.fixation(np.zeros((2, 2, 2)), 4, None, single_population=True) == approx(0.25)
