@@ -14,10 +14,10 @@ from awesome_marl._checks import real_number, true_or_false, whole_number
 from awesome_marl._errors import InputError
 from awesome_marl._types import Floats
 from awesome_marl.equilibria._measures import payoffs_among_two
+from awesome_marl.evolution._loading import load_for_populations
 from awesome_marl.evolution._rare_events import NEVER, Rate, scaled, stationary, values_of
-from awesome_marl.games._load import GameLike, load_game
+from awesome_marl.games._load import GameLike
 from awesome_marl.games._stage_game import TIE, StageGame
-from awesome_marl.games._symmetry import require_symmetry
 
 MAX_POPULATION = 100_000
 MAX_STATES = 1600
@@ -40,7 +40,8 @@ def fixation(
     Parameters
     ----------
     game : game
-        Anything that `load_game` takes.
+        Anything that `load_game` takes. For a single population, also one matrix of the row's
+        payoffs.
     population : int, default 50
         The number of individuals in each population.
     alpha : float or None, default 1
@@ -62,7 +63,9 @@ def fixation(
     array([[0.1, 0.1],
            [0.1, 0.1]])
     """
-    game, population = load_game(game), whole_number("population", population, 2, MAX_POPULATION)
+    is_single = true_or_false("single_population", single_population)
+    game = load_for_populations(game, is_single)
+    population = whole_number("population", population, 2, MAX_POPULATION)
     if alpha is not None:
         alpha = _checked_alpha(alpha)
     elif game._lows.min() < 0:
@@ -70,7 +73,7 @@ def fixation(
             "with alpha=None every payoff must be positive or 0, since it is a fitness"
         )
     strength = 1.0 if alpha is None else alpha * _unit(game)
-    if true_or_false("single_population", single_population):
+    if is_single:
         return values_of(_among_one(game, population, alpha), strength)
     return tuple(values_of(rates, strength) for rates in _among_several(game, population, alpha))
 
@@ -90,7 +93,7 @@ def alpha_rank(
     ----------
     game : game
         Anything that `load_game` takes, with at most 1,600 joint actions, or for a single
-        population that many actions.
+        population that many actions. One matrix of the row's payoffs serves for the latter.
     population : int, default 50
         The number of individuals in each population.
     alpha : float, optional
@@ -106,9 +109,10 @@ def alpha_rank(
     array([[0.5, 0. ],
            [0. , 0.5]])
     """
-    game, population = load_game(game), whole_number("population", population, 2, MAX_POPULATION)
-    alpha = math.inf if alpha is None else _checked_alpha(alpha)
     is_single = true_or_false("single_population", single_population)
+    game = load_for_populations(game, is_single)
+    population = whole_number("population", population, 2, MAX_POPULATION)
+    alpha = math.inf if alpha is None else _checked_alpha(alpha)
     shape = game.action_counts[:1] if is_single else game.action_counts
     if math.prod(shape) > MAX_STATES:
         raise InputError(f"alpha_rank takes at most {MAX_STATES:,} states, and this game has more")
@@ -170,7 +174,6 @@ def _among_several(game: StageGame, population: int, alpha: float | None) -> lis
 def _among_one(game: StageGame, population: int, alpha: float | None) -> Floats:
     from scipy.stats import hypergeom
 
-    require_symmetry(game, "a single population")
     n_players, n_actions = game.n_players, game.action_counts[0]
     if population < n_players:
         raise InputError(f"a population of {population} cannot fill {n_players} seats")

@@ -7,8 +7,8 @@ from awesome_marl._checks import distribution
 from awesome_marl._errors import InputError, SolverError, brief
 from awesome_marl._types import Floats, Profile, ProfileLike
 from awesome_marl.equilibria._measures import checked_profile, profile_values
-from awesome_marl.games._load import GameLike, load_game
-from awesome_marl.games._symmetry import require_symmetry
+from awesome_marl.evolution._loading import load_for_populations
+from awesome_marl.games._load import GameLike
 
 _PRECISION = 1e-10
 _LONGEST = 1e6
@@ -23,7 +23,8 @@ def replicator(
     Parameters
     ----------
     game : game
-        Anything that `load_game` takes.
+        Anything that `load_game` takes. For a single population, also one matrix of the row's
+        payoffs.
     start : strategy, or one strategy for each player
         With one strategy, a single population plays a symmetric game against itself. Otherwise each
         player is a population.
@@ -45,10 +46,9 @@ def replicator(
     from scipy.integrate import solve_ivp
     from scipy.special import softmax
 
-    game = load_game(game)
     is_single = np.iterable(start) and not any(map(np.iterable, start))
+    game = load_for_populations(game, is_single)
     if is_single:
-        require_symmetry(game, "a single population")
         first: Profile = [distribution("start", start, game.action_counts[0])]
     else:
         first = checked_profile("start", start, game)

@@ -99,6 +99,10 @@ def test_strong_selection_picks_the_risk_dominant_equilibrium_and_keeps_a_cycle(
     ("call", "message"),
     [
         (lambda: am.replicator("tricky", [0.5, 0.5], [1]), "same from every seat"),
+        (lambda: am.replicator(nashpy.Game(np.eye(2)), [0.5, 0.5], [1]), "pass just that"),
+        (lambda: am.fixation(np.eye(2)), r"pass \[A, A.T\]"),
+        (lambda: am.replicator([[1, 2], [3]], [0.5, 0.5], [1]), "ragged"),
+        (lambda: am.replicator(np.ma.masked_equal(np.eye(2), 0), [0.5, 0.5], [1]), "is masked"),
         (lambda: am.replicator("chicken", [0.5, 0.5], [2, 1]), "increases from 0"),
         (lambda: am.replicator("chicken", [0.5, 0.5], [1e30]), "can run up to"),
         (lambda: am.fixation("chicken", alpha=None), "must be positive"),
@@ -126,3 +130,25 @@ def test_a_type_of_no_fitness_has_no_offspring():
     apart = am.fixation("prisoners_dilemma", 3, None)[0][:, 1]
     assert apart == approx(np.array([[1 / 3, 1], [0, 1 / 3]]))
     assert am.fixation(np.zeros((2, 2, 2)), 4, None, single_population=True) == approx(0.25)
+
+
+@pytest.mark.parametrize("form", [np.array, np.ndarray.tolist])
+def test_one_matrix_serves_a_single_population(form):
+    game, start = symmetric_game(3), [0.2, 0.3, 0.5]
+    matrix = form(game.payoffs[0])
+    assert am.replicator(matrix, start, [5]) == approx(am.replicator(game, start, [5]))
+    for function in (am.fixation, am.alpha_rank):
+        expected = function(game, 5, 1, single_population=True)
+        assert function(matrix, 5, 1, single_population=True) == approx(expected)
+
+
+def test_the_advice_for_a_file_of_win_rates_works(tmp_path):
+    path = tmp_path / "rates.csv"
+    path.write_text(",elk,yak,gnu\nelk,0.5,0.7,0.4\nyak,0.3,0.5,0.8\ngnu,0.6,0.2,0.5\n")
+    with (
+        pytest.warns(UserWarning, match="zero-sum"),
+        pytest.raises(am.InputError, match='single_numbers="symmetric"'),
+    ):
+        am.alpha_rank(path, single_population=True)
+    game = am.load_game(path, single_numbers="symmetric")
+    assert am.alpha_rank(game, single_population=True) == approx([1 / 3] * 3)
