@@ -8,11 +8,12 @@ from awesome_marl.arena.tournament._summary import Summary
 from awesome_marl.games._stage_game import StageGame
 
 
-def meta_game(summary: Summary, game: str | None, by_seat: bool) -> StageGame:
+def meta_game(summary: Summary, game: str | None, by_seat: bool, normalised: bool) -> StageGame:
     if not summary.field.has_scorecard:
         raise InputError("a meta-game needs a round robin, in which every pair of policies meets")
     labels = list(summary.games) if game is None else [one_of("game", game, summary.games)]
-    rewards = summary.seat_rewards.values()  # By policy, opponent, game and seat.
+    means = summary.seat_rewards if normalised else summary.seat_payoffs
+    rewards = means.values()  # By policy, opponent, game and seat.
     chosen = [
         index
         for index, (label, played) in enumerate(summary.games.items())

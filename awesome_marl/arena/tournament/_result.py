@@ -82,8 +82,10 @@ class TournamentResult:
             comparisons = whole_number("comparisons", comparisons, 1)
         return compared(self._summary, first, second, comparisons)
 
-    def meta_game(self, game: str | None = None, *, by_seat: bool = False) -> StageGame:
-        """The game in which each of two players chooses a policy, and earns its normalised reward.
+    def meta_game(
+        self, game: str | None = None, *, by_seat: bool = False, normalised: bool = True
+    ) -> StageGame:
+        """The game in which each of two players chooses a policy, and earns its mean reward.
 
         Parameters
         ----------
@@ -93,8 +95,12 @@ class TournamentResult:
         by_seat : bool, default False
             Whether to keep the seats apart. Otherwise rewards are means over both seats, and the
             meta-game is symmetric.
+        normalised : bool, default True
+            Whether 0 is a seat's worst payoff and 1 its best. Otherwise rewards keep the game's
+            units, which `fixation(alpha=None)` needs, since a shift changes its result.
         """
-        return meta_game(self._summary, game, true_or_false("by_seat", by_seat))
+        flags = true_or_false("by_seat", by_seat), true_or_false("normalised", normalised)
+        return meta_game(self._summary, game, *flags)
 
     def plot_sweep(self, column: str = "mean_reward_normalised") -> "Figure":
         """Draw a heat map of a column over each sweep of two options, of policies or games.

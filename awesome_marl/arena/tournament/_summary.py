@@ -58,6 +58,8 @@ class Summary:
         most_seats = max(game.n_players for game in self.games.values())
         self.seat_rewards = Mean(n_policies, n_rivals, len(self.games), most_seats)
         """The same over all seeds, by policy, opponent, game and seat."""
+        self.seat_payoffs = Mean(n_policies, n_rivals, len(self.games), 2)
+        """Likewise in the games' own units, for those of two players."""
         self.reward_curves, self.probe_gains, self.self_play_gains = (
             Mean(self.seeds, n_policies, len(self.checkpoints)) for _ in range(3)
         )
@@ -124,6 +126,8 @@ class Summary:
                 self.rewards.add(cell, seats["mean_reward_normalised"][seat])
                 by_seat = policy, cell[3], cell[2], seat
                 self.seat_rewards.add(by_seat, seats["mean_reward_normalised"][seat])
+                if n == 2 and (payoff := seats["mean_reward"][seat]) is not None:
+                    self.seat_payoffs.add(by_seat, payoff)
                 self.reward_curves.add_known((match.seed, policy), rewards[:, seat])
                 continue
             if (regret := seats["regret"][seat]) is not None:

@@ -114,3 +114,16 @@ def test_the_meta_game(tmp_path):
 def test_bad_input(options, message, tmp_path):
     with pytest.raises(am.InputError, match=message):
         run(tmp_path, DILEMMA, "ucb", **options)
+
+
+def test_the_meta_game_can_keep_the_games_units(tmp_path):
+    shifted = f"{DILEMMA}(reward=4, sucker=1, temptation=6, punishment=2)"
+    games = {"shifted": shifted, "sexes": "battle_of_the_sexes", "three": "minority"}
+    run(tmp_path, games, {"a": "tit_for_tat", "b": DEFECTOR}, rounds=4)
+    result = am.load_tournament(tmp_path)
+    table = np.array([[4, (1 + 3 * 2) / 4], [(6 + 3 * 2) / 4, 2]])
+    assert result.meta_game("shifted", normalised=False).payoffs[0] == approx(table)
+    assert result.meta_game("shifted").payoffs[0] == approx((table - 1) / 5)
+    seated = result.meta_game("sexes", by_seat=True, normalised=False)
+    assert seated.payoffs[:, 1, 1].tolist() == [2, 3]
+    assert result.meta_game(normalised=False).payoffs[0, 1, 1] == (2 + 2.5) / 2
