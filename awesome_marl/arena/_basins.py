@@ -10,6 +10,7 @@ import numpy as np
 from awesome_marl._checks import MAX_ROUNDS, checked_seed, whole_number
 from awesome_marl._errors import InputError, UnsupportedGameError
 from awesome_marl._types import Count, Floats, Ints, Profile
+from awesome_marl.arena._continua import continua, nearest_in
 from awesome_marl.arena._play import play
 from awesome_marl.equilibria._enumeration import nash_equilibria
 from awesome_marl.evolution._replicator import replicator
@@ -33,7 +34,8 @@ class Basins(NamedTuple):
     ends: Floats
     """Likewise."""
     equilibria: Floats
-    """By equilibrium, player and action."""
+    """By equilibrium, player and action. The extreme ones come first. Any others are points inside
+    a continuum of equilibria, near which runs end."""
     reached: Ints
     """For each run, the equilibrium at which it ends, or -1 for none."""
 
@@ -57,6 +59,7 @@ def basins(
 
     A run ends at an equilibrium if every probability is within 0.1 of it. Exploration is left out
     where a learner shows its `learned_strategy`. For fictitious play, the beliefs are followed.
+    Where runs end inside a continuum of equilibria, enough of its points are listed to cover them.
 
     Parameters
     ----------
@@ -80,10 +83,34 @@ def basins(
     game = load_game(game)
     starts, stops = grid_of_starts(game, steps), [whole_number("rounds", rounds, 1, MAX_ROUNDS)]
     ends = paths_from(starts, game, policy, stops, seed)[:, -1]
-    equilibria = np.array(nash_equilibria(game))
+    extreme = np.array(nash_equilibria(game))
+    reached = _reached(ends, extreme)
+    inner = _inner_equilibria(ends[reached < 0], extreme)
+    equilibria = np.array([*extreme, *inner])
+    return Basins(
+        starts, ends, equilibria, np.where(reached < 0, _reached(ends, equilibria), reached)
+    )
+
+
+def _reached(ends: Floats, equilibria: Floats) -> Ints:
     distances = np.abs(ends[:, None] - equilibria).max(axis=(2, 3))
-    reached = np.where(distances.min(axis=1) <= NEAR, distances.argmin(axis=1), -1)
-    return Basins(starts, ends, equilibria, reached)
+    return np.where(distances.min(axis=1) <= NEAR, distances.argmin(axis=1), -1)
+
+
+def _inner_equilibria(ends: Floats, extreme: Floats) -> list[Floats]:
+    """Points of the continua, so that each end that is near a continuum is near one of them."""
+    found: list[Floats] = []
+    for continuum in continua(extreme):
+        lows, highs = (
+            np.array([edge(it, axis=0) for it in continuum]) for edge in (np.min, np.max)
+        )
+        # Most ends are too far for a linear program to be worth solving.
+        for end in ends[np.abs(ends - ends.clip(lows, highs)).max(axis=(1, 2)) <= NEAR]:
+            if not any(np.abs(end - point).max() <= NEAR for point in found):
+                point = nearest_in(continuum, end)
+                if np.abs(end - point).max() <= NEAR:
+                    found.append(point)
+    return found
 
 
 def grid_of_starts(game: StageGame, steps: int) -> Floats:

@@ -102,10 +102,13 @@ def _draw_equilibria(axes: Axes, game: StageGame) -> list[Line2D]:
 
 
 def _draw_basins(axes: Axes, game: StageGame, found: _basins.Basins) -> list[Line2D]:
-    handles = []
-    for order, index in enumerate(np.unique(found.reached).tolist()):
-        members, name = found.reached == index, "no equilibrium"
-        if index >= 0:
+    handles, n_extreme = [], len(nash_equilibria(game))
+    reached = np.minimum(found.reached, n_extreme)  # Points inside continua share one colour.
+    for order, index in enumerate(np.unique(reached).tolist()):
+        members, name = reached == index, "no equilibrium"
+        if index == n_extreme:
+            name = "a continuum's inner points"
+        elif index >= 0:
             pairs = zip(found.equilibria[index], game.action_names, strict=True)
             name = ", ".join(
                 fitted(names[x.argmax()], 12, 1) if x.max() == 1 else "mixed" for x, names in pairs

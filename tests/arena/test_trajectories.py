@@ -77,6 +77,42 @@ def test_the_stag_hunts_basins(policy):
     assert 0.05 < found.shares[0] < 0.25 and found.shares.sum() == 1
 
 
+RECIPROCITY = np.array([[3, 3, 0.99], [3, 3, 0], [1.04, 5, 1]])
+"""Tit for tat, always cooperate and always defect. Many mixes of the first two are equilibria."""
+
+
+@pytest.mark.parametrize(
+    ("game", "policy"),
+    [
+        ([RECIPROCITY, RECIPROCITY.T], None),
+        ([[[1, 1], [0, 0]], [[0, 0], [0, 0]]], "iga"),
+        (np.zeros((2, 2, 2)), None),
+        (np.zeros((2, 3, 3)), None),
+    ],
+)
+def test_a_run_that_ends_inside_a_continuum_reaches_an_equilibrium(game, policy):
+    found = am.basins(game, policy, steps=6, rounds=20_000)
+    extreme = np.array(am.nash_equilibria(game))
+    assert found.shares.sum() == pytest.approx(1) and found.shares[len(extreme) :].sum() > 0.2
+    assert (found.equilibria[: len(extreme)] == extreme).all()
+    assert np.abs(found.ends - found.equilibria[found.reached]).max() <= 0.1
+    assert max(am.nash_conv(game, profile) for profile in found.equilibria) < 1e-9
+
+
+def test_a_run_between_continua_reaches_none():
+    """The equilibria are two sides of the square, and one round barely moves a run."""
+    table = np.array([[0, 0], [0, -1]])
+    found = am.basins([table, table], steps=7, rounds=1)
+    assert ((found.reached >= 0) == (found.starts[:, :, 0].max(axis=1) > 0.9)).all()
+
+
+def test_a_portrait_gives_the_inside_of_a_continuum_one_colour(monkeypatch):
+    monkeypatch.setattr("awesome_marl.arena._portrait._BASIN_STEPS", 4)
+    (axes,) = am.phase_portrait(np.zeros((2, 2, 2)), steps=1, rounds=5, basins=True).axes
+    names = [text.get_text() for text in axes.get_legend().get_texts()]
+    assert [it for it in names if "ends at" in it] == ["ends at a continuum's inner points: 100.0%"]
+
+
 def test_an_orbit_ends_at_no_equilibrium():
     assert (am.basins("rock_paper_scissors", steps=2, rounds=200).reached == -1).all()
 
