@@ -46,7 +46,7 @@ def measured(result: MatchResult, metrics: Mapping[str, Entrant]) -> tuple[dict[
     for name, metric in metrics.items():
         try:
             values[name] = _checked(metric.unpacked()(result), result.game.n_players)
-        except Exception as error:  # It is a user's code.
+        except (Exception, SystemExit) as error:  # It is a user's code.
             reason = f"the metric {name} failed: {describe_failure(error)}"
     return values, reason
 

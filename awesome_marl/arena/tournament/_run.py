@@ -29,6 +29,7 @@ from awesome_marl.arena.tournament._export import PROBES, RESULTS, write_csv_fil
 from awesome_marl.arena.tournament._fingerprint import package_digest
 from awesome_marl.arena.tournament._measures import Metrics, resolve_metrics
 from awesome_marl.arena.tournament._plan import MAX_MATCHES, Field, Terms
+from awesome_marl.arena.tournament._remeasuring import store_outcomes
 from awesome_marl.arena.tournament._result import TournamentResult, result_of
 from awesome_marl.arena.tournament._resuming import configuring, outdated
 from awesome_marl.arena.tournament._same_code import SameCode
@@ -211,13 +212,20 @@ def _play_pending(
     pending = (
         match for match in field.matches(games, seeds) if store.is_pending(match, len(metrics))
     )
+    differing = 0
     hidden = None if progress is None else not progress
     counts = {"total": field.count_matches(games, seeds), "initial": store.count_done()}
     with tqdm(**counts, unit=" matches", disable=hidden, smoothing=0.02) as bar:
         for outcomes in dispatch(batches(pending, games, entrants, store.terms, metrics), backend):
-            store.add(outcomes)
+            differing += store_outcomes(store, outcomes)
             for outcome in outcomes:
                 if outcome.traceback and len(tracebacks) < _MOST_TRACEBACKS:
                     tracebacks.setdefault(outcome.reason, outcome.traceback)
             bar.update(len(outcomes))
+    if differing:
+        warnings.warn(
+            f"{differing:,} of the stored matches ended differently when played again to measure a "
+            "metric, and now hold the new results",
+            stacklevel=3,
+        )
     return list(tracebacks.values())

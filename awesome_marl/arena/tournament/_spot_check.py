@@ -41,9 +41,9 @@ def changed_policies(
 
     stored = {it.match: it for label in suspects for it in _samples(store, games, entrants, label)}
     now = replay(list(stored))
-    differing = [match for match in now if not _agree(now[match], stored[match])]
+    differing = [match for match in now if not agree(now[match], stored[match])]
     again = replay(differing)
-    fickle = [match for match in again if not _agree(again[match], now[match])]
+    fickle = [match for match in again if not agree(again[match], now[match])]
     for culprits in _unrepeatable(fickle, games, entrants, replay):
         warnings.warn(
             f"{' or '.join(culprits)} plays differently each time for one seed, so its stored "
@@ -72,7 +72,7 @@ def _unrepeatable(
         for other in (None, label)
     ]
     first, second = replay(alone), replay(alone)
-    proved = {it.labels[0] for it in first.keys() & second if not _agree(first[it], second[it])}
+    proved = {it.labels[0] for it in first.keys() & second if not agree(first[it], second[it])}
     proved |= {labels[0] for labels in suspects.values() if len(labels) == 1}
     unexplained = {labels for labels in suspects.values() if labels and proved.isdisjoint(labels)}
     return sorted({(label,) for label in proved} | unexplained)
@@ -98,7 +98,7 @@ def _samples(
             return
 
 
-def _agree(first: Outcome, second: Outcome) -> bool:
+def agree(first: Outcome, second: Outcome) -> bool:
     if first.metrics is None or second.metrics is None:
         return SKIPPED not in (first.status, second.status) or first.status == second.status
     one, other = (it["seats"]["mean_reward_normalised"] for it in (first.metrics, second.metrics))

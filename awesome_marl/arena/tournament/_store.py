@@ -140,7 +140,7 @@ class Store:
             (
                 *_key(match),
                 status,
-                reason.encode(errors="replace").decode(),
+                _storable(reason),
                 metrics and json.dumps(metrics),
                 None if curves is None else curves.astype("<f4").tobytes(),
             )
@@ -151,6 +151,12 @@ class Store:
                 "INSERT OR REPLACE INTO matches VALUES (?, ?, ?, ?, ?, ?, ?)", rows
             )
 
+    def note_reason(self, match: Fixture, reason: str) -> None:
+        """Why a played match lacks a metric."""
+        query = "UPDATE matches SET reason = ? WHERE game = ? AND lineup = ? AND seed = ?"
+        with self.sql:
+            self.sql.execute(query, (_storable(reason), *_key(match)))
+
     def outcomes(self) -> Iterator[Outcome]:
         """One at a time, in an order that does not depend on how they were run."""
         n_checkpoints = len(self.settings["checkpoints"])
@@ -159,6 +165,10 @@ class Store:
             curves = packed and np.frombuffer(packed, "<f4").reshape(n_checkpoints, -1)
             match = Fixture(game, tuple(json.loads(lineup)), seed)
             yield Outcome(match, status, reason, metrics and json.loads(metrics), curves)
+
+
+def _storable(reason: str) -> str:
+    return reason.encode(errors="replace").decode()
 
 
 def _key(match: Fixture) -> tuple[str, str, int]:
