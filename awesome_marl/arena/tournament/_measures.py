@@ -1,5 +1,8 @@
 """A user's own measures of a match, which travel to the workers as entrants do."""
 
+import contextlib
+import copy
+import functools
 import math
 import numbers
 import re
@@ -18,6 +21,8 @@ from awesome_marl.arena._metrics import (
 )
 from awesome_marl.arena._result import MatchResult
 from awesome_marl.arena.tournament._entries import Entrant, shipped
+from awesome_marl.games._stage_game import StageGame
+from awesome_marl.learning._protocol import Policy
 
 Metrics = Mapping[str, Callable[[MatchResult], Any]]
 
@@ -40,12 +45,38 @@ def resolve_metrics(metrics: Metrics | None) -> dict[str, Entrant]:
     return {name: shipped(function) for name, function in sorted((metrics or {}).items())}
 
 
+class _OwnCopy(MatchResult):
+    """A result that one metric may edit. Policies can be large, so they are copied on demand."""
+
+    _originals: tuple[Policy, ...]
+
+    @classmethod
+    def of(cls, result: MatchResult) -> MatchResult:
+        own, fields = object.__new__(cls), dict(vars(result))
+        vars(own)["_originals"] = fields.pop("policies")
+        vars(own).update(_copied(fields, result.game))
+        return own
+
+    @functools.cached_property
+    def policies(self) -> tuple[Policy, ...]:
+        policies = list(self._originals)
+        for seat, policy in enumerate(policies):
+            with contextlib.suppress(Exception):  # One that holds a connection, say, is shared.
+                policies[seat] = _copied(policy, self.game)
+        return tuple(policies)
+
+
+def _copied(value: Any, game: StageGame) -> Any:
+    """The game cannot be edited, and so is shared."""
+    return copy.deepcopy(value, {id(game): game})
+
+
 def measured(result: MatchResult, metrics: Mapping[str, Entrant]) -> tuple[dict[str, Any], str]:
     """Each metric's value, and why any is missing. A failed metric does not cost the match."""
     values, reason = {}, ""
     for name, metric in metrics.items():
         try:
-            values[name] = _checked(metric.unpacked()(result), result.game.n_players)
+            values[name] = _checked(metric.unpacked()(_OwnCopy.of(result)), result.game.n_players)
         except (Exception, SystemExit) as error:  # It is a user's code.
             reason = f"the metric {name} failed: {describe_failure(error)}"
     return values, reason

@@ -1,6 +1,7 @@
 """A user's metric harms neither the stored matches nor the other metrics."""
 
 import sys
+import threading
 
 import pytest
 
@@ -78,3 +79,39 @@ def test_a_replay_keeps_a_metric_that_fails_this_time(tmp_path):
 def test_a_metric_that_exits_does_not_cost_the_match(tmp_path):
     with pytest.warns(UserWarning, match="the metric leaves failed"):
         assert run(tmp_path, "tit_for_tat", leaves=lambda match: sys.exit(1)).played == 2
+
+
+def test_no_metric_sees_anothers_edits(tmp_path):
+    def edits(match):
+        arrays = match.joint_counts, match.mean_rewards, match.curves.gains, match.swap_regrets
+        for array in (*arrays, *match.last_tenth_shares, *match.curves.strategies):
+            array[...] = 0
+        am.play(match.game, [match.policies[0], "cycle(actions=[1])"], 5)
+        return match.joint_counts.sum()
+
+    reads = {
+        "counts": lambda match: match.joint_counts[0, 0],
+        "rewards": lambda match: match.mean_rewards,
+        "gains": lambda match: match.nash_conv,
+        "swaps": lambda match: match.swap_regrets,
+        "shares": lambda match: match.last_tenth_shares[0][0],
+        "strategy": lambda match: match.policies[0].strategy[0],
+    }
+    rows = run(tmp_path, "tit_for_tat", a_first=edits, **reads).to_pandas()
+    assert rows[["a_first", *reads]].values.tolist() == [[0, 20, 3, 4, 40, 1, 1]] * 4
+
+
+def test_a_metric_can_read_a_policy_that_cannot_be_copied(tmp_path):
+    class Connected:
+        def __init__(self, game):
+            self.lock, self.calls = threading.Lock(), 0
+
+        def act(self, observation):
+            self.calls += 1
+            return 0
+
+        def observe(self, observation, reward):
+            pass
+
+    result = run(tmp_path, Connected, calls=lambda match: match.policies[0].calls)
+    assert result.to_pandas().calls.tolist() == [20] * 4
