@@ -13,6 +13,7 @@ from awesome_marl._style import COLOURS, GREY, fitted, rounds_axis, short_number
 from awesome_marl._types import Floats, Ints
 from awesome_marl.arena import _paths
 from awesome_marl.arena._metrics import SETTLED_GAIN
+from awesome_marl.arena.report._labels import distinct
 from awesome_marl.arena.report._maps import WIDTH
 from awesome_marl.arena.tournament._standings import mean_and_interval
 from awesome_marl.arena.tournament._summary import Summary
@@ -82,8 +83,9 @@ def takeover(times: Floats, shares: Floats, labels: Sequence[str]) -> Figure:
     figure = Figure(figsize=(WIDTH, 3.2))
     axes, ranked = figure.subplots(), np.argsort(-shares.max(axis=0) - shares[-1], kind="stable")
     axes.plot(times, shares[:, ranked[len(COLOURS) :]], color=GREY, linewidth=0.8)
+    short = distinct(labels, 30, 2)
     handles = [
-        axes.plot(times, shares[:, policy], color=colour, label=fitted(labels[policy], 30, 2))[0]
+        axes.plot(times, shares[:, policy], color=colour, label=short[policy])[0]
         for policy, colour in zip(ranked, COLOURS, strict=False)
     ]
     names = [str(handle.get_label()) for handle in handles]
@@ -98,8 +100,8 @@ def _panels(labels: Sequence[str], height: float) -> tuple[Figure, Iterator[tupl
     columns = math.ceil(len(labels) / rows)
     figure = Figure(figsize=(WIDTH, 0.7 + height * rows))
     grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
-    for label, axes in zip(labels, grid, strict=False):
-        axes.set_title(fitted(label, 125 // columns))
+    for title, axes in zip(distinct(labels, 125 // columns), grid, strict=False):
+        axes.set_title(title)
         axes.tick_params(labelbottom=True)
     for unused in grid[len(labels) :]:
         unused.set_visible(False)

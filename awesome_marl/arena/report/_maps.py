@@ -12,6 +12,7 @@ from matplotlib.patches import Patch
 
 from awesome_marl._style import COLOURS, fitted
 from awesome_marl._types import Floats
+from awesome_marl.arena.report._labels import crowded, distinct, option_names, told_apart
 from awesome_marl.arena.tournament._standings import Standing
 from awesome_marl.arena.tournament._told import NO, UNKNOWN, YES
 
@@ -26,7 +27,7 @@ _TOLD: dict[str, tuple[dict[str, Any], str]] = {
 
 
 def leaderboard(ranked: Sequence[Standing], told: Mapping[str, str]) -> Figure:
-    names = [fitted(row.policy, 45, 2) for row in ranked]
+    names = distinct([row.policy for row in ranked], 45, 2)
     figure = Figure(figsize=(WIDTH, 1.1 + 0.3 * len(ranked)))
     axes, places = figure.subplots(), range(len(ranked))
     axes.hlines(places, [r.low for r in ranked], [r.high for r in ranked], COLOURS[5], linewidth=4)
@@ -81,13 +82,14 @@ def sweep(settings: Mapping[str, Mapping[str, Any]], ranked: Sequence[Standing])
             name = ", ".join(f"{other}={options[other]}" for other in keys if other != key)
             row = records[label]
             lines[name].append((values.index(options[key]), row.score, row.high - row.score))
-        for index, (name, points) in enumerate(lines.items()):
+        legend = distinct(list(lines), 34, 1)
+        for index, points in enumerate(lines.values()):
             places, scores, margins = np.transpose(sorted(points))
             look: Any = {"color": COLOURS[index % len(COLOURS)], "marker": "osD^v"[index % 5]}
             nudge = 0.2 * ((index + 0.5) / len(lines) - 0.5)
-            axes.errorbar(places + nudge, scores, margins, label=fitted(name, 34, 1), ms=4, **look)
+            axes.errorbar(places + nudge, scores, margins, label=legend[index], ms=4, **look)
         names = option_names(values)
-        axes.set_xticks(range(len(values)), names, rotation=45 * (len(values) * len(keys) > 12))
+        axes.set_xticks(range(len(values)), names, rotation=45 * crowded(names, 12 // len(keys)))
         axes.set_xlabel(key)
         if 1 < len(lines) <= len(COLOURS):
             axes.legend(fontsize=8)
@@ -101,12 +103,6 @@ def option_values(settings: Mapping[str, Mapping[str, Any]], key: str) -> list[A
     return sorted(values) if all(isinstance(value, int | float) for value in values) else values
 
 
-def option_names(values: Sequence[Any]) -> list[str]:
-    return [
-        f"{value:.3g}" if isinstance(value, float) else fitted(str(value), 14) for value in values
-    ]
-
-
 def _grid(shades: Floats, rows: Sequence[str], columns: Sequence[str], **shading: Any) -> Any:
     figure = Figure(figsize=(WIDTH, min(2.6 + 0.3 * len(rows), 12)))
     axes = figure.subplots()
@@ -117,13 +113,14 @@ def _grid(shades: Floats, rows: Sequence[str], columns: Sequence[str], **shading
         "ha": "right",
         "rotation_mode": "anchor",
     }
-    axes.set_xticks(np.arange(len(columns)) + 0.5, [_shortened(it) for it in columns], **tilt)
-    axes.set_yticks(np.arange(len(rows)) + 0.5, [_shortened(it) for it in rows])
+    axes.set_xticks(np.arange(len(columns)) + 0.5, _shortened(columns), **tilt)
+    axes.set_yticks(np.arange(len(rows)) + 0.5, _shortened(rows))
     axes.set_ylim(len(rows), 0)
     axes.spines[:].set_visible(False)
     return figure, axes, mesh
 
 
-def _shortened(label: str) -> str:
-    """The end is kept, since that is where a sweep's labels differ."""
-    return fitted(label if len(label) <= 44 else f"{label[:12]}...{label[-29:]}", 44, 1)
+def _shortened(labels: Sequence[str]) -> list[str]:
+    """The end is kept, since that is where a sweep's labels most often differ."""
+    short = [fitted(it if len(it) <= 44 else f"{it[:12]}...{it[-29:]}", 44, 1) for it in labels]
+    return told_apart(short, labels, 44)

@@ -17,6 +17,7 @@ from awesome_marl._types import Floats
 from awesome_marl.arena._metrics import SETTLED_GAIN
 from awesome_marl.arena.report import _figures, _html, _maps, _planes
 from awesome_marl.arena.report._html import folded, heading, scrolling, text
+from awesome_marl.arena.report._labels import number_name
 from awesome_marl.arena.report._latex import latex
 from awesome_marl.arena.tournament import _tables
 from awesome_marl.arena.tournament._export import write_csv_files
@@ -106,9 +107,12 @@ class _Page:
         if summary.field.opponents:
             parts.append(text(f"The opponents: {', '.join(summary.field.opponents)}."))
         if noise := summary.terms.noise:
-            parts.append(text(f"Tremble: {noise.tremble:g}. Reward noise: {noise.reward_noise:g}."))
+            tremble, deviation = number_name(noise.tremble), number_name(noise.reward_noise)
+            parts.append(text(f"Tremble: {tremble}. Reward noise: {deviation}."))
         if chance := summary.terms.end_probability:
-            parts.append(text(f"After each round, a match ends with the chance {chance:g}."))
+            parts.append(
+                text(f"After each round, a match ends with the chance {number_name(chance)}.")
+            )
         if len(result.standings) > _MOST_DRAWN:
             parts.append(text(f"Figures that show each policy show only the best {_MOST_DRAWN}."))
         parts += [text(reason, "alert") for reason in sorted(summary.unmeasured)]

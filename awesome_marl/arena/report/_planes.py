@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 
 from awesome_marl._errors import InputError, suggest
 from awesome_marl._style import fitted, style
-from awesome_marl.arena.report._maps import WIDTH, option_names, option_values
+from awesome_marl.arena.report._labels import crowded, option_names
+from awesome_marl.arena.report._maps import WIDTH, option_values
 from awesome_marl.arena.tournament._measures import columns_of
 from awesome_marl.arena.tournament._store import open_store
 from awesome_marl.arena.tournament._summary import Summary
@@ -127,5 +128,6 @@ def _draw(axes: Axes, plane: Plane, samples: Samples, column: str) -> None:
         every = -(-len(names) // _MOST_TICKS)
         axis.set_ticks(np.arange(len(names))[::every] + 0.5, names[::every])
         axis.set_label_text(key)
-    axes.tick_params(axis="x", labelrotation=45 * (len(across) > 6))
+        if axis is axes.xaxis and crowded(names, 6):
+            axis.set_tick_params(labelrotation=45)
     axes.set_title(fitted(plane.title, 60, 2), loc="left")
