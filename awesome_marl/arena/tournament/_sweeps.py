@@ -5,7 +5,7 @@ import functools
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from typing import Any
 
 import numpy as np
@@ -35,15 +35,13 @@ def grid(policy: PolicyLike, **options: Iterable[object]) -> dict[str, Any]:
     >>> list(am.grid("ucb", exploration=[0.5, 2]))
     ['ucb(exploration=0.5)', 'ucb(exploration=2)']
     """
-    values = {}
-    for name, given in options.items():
-        if isinstance(given, str) or not isinstance(given, Iterable):
-            raise InputError(f"{name} must list the values to try, not {brief(given)}")
-        values[name] = [
-            it.tolist() if isinstance(it, np.generic | np.ndarray) else it for it in given
-        ]
-    if not 0 < (size := math.prod(map(len, values.values()))) <= MAX_SETTINGS:
+    sized = {name: _sized(name, given) for name, given in options.items()}
+    if not 0 < (size := math.prod(map(_length, sized.values()))) <= MAX_SETTINGS:
         raise InputError(f"a grid has from 1 to {MAX_SETTINGS:,} settings, not {size:,}")
+    values = {
+        name: [it.tolist() if isinstance(it, np.generic | np.ndarray) else it for it in given]
+        for name, given in sized.items()
+    }
     settings = [dict(zip(values, it, strict=True)) for it in itertools.product(*values.values())]
     if isinstance(policy, str):
         name, fixed = _split(policy)
@@ -51,6 +49,23 @@ def grid(policy: PolicyLike, **options: Iterable[object]) -> dict[str, Any]:
     if not callable(policy):
         raise InputError("options cannot be applied to a policy that is already made")
     return {format_spec(label_of(policy), it): functools.partial(policy, **it) for it in settings}
+
+
+def _sized(name: str, given: Any) -> Any:
+    """An iterator may be endless, so it is read no further than the limit."""
+    if isinstance(given, str) or not (isinstance(given, Iterable) and np.iterable(given)):
+        raise InputError(f"{name} must list the values to try, not {brief(given)}")
+    if isinstance(given, Sized):
+        return given
+    if len(listed := list(itertools.islice(given, MAX_SETTINGS + 1))) > MAX_SETTINGS:
+        raise InputError(f"a grid has from 1 to {MAX_SETTINGS:,} settings, and {name} has more")
+    return listed
+
+
+def _length(values: Sized) -> int:
+    if isinstance(values, range) and values:  # `len` overflows on a huge one.
+        return (values[-1] - values[0]) // values.step + 1
+    return len(values)
 
 
 def expanded(source: Any) -> dict[str, Any]:

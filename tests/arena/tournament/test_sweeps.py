@@ -127,3 +127,22 @@ def test_the_meta_game_can_keep_the_games_units(tmp_path):
     seated = result.meta_game("sexes", by_seat=True, normalised=False)
     assert seated.payoffs[:, 1, 1].tolist() == [2, 3]
     assert result.meta_game(normalised=False).payoffs[0, 1, 1] == (2 + 2.5) / 2
+
+
+def test_an_oversized_grid_is_refused_before_it_is_read():
+    class Unread:
+        def __len__(self):
+            return 10**9
+
+        def __iter__(self):
+            yield pytest.fail("the values were read")
+
+    with pytest.raises(am.InputError, match="not 2,000,000,000"):
+        am.grid("q_learning", epsilon=Unread(), memory=[0, 1])
+    with pytest.raises(am.InputError, match="not 50,000,000,000,000,000,000"):
+        am.grid("q_learning", epsilon=range(10**20, 0, -2))
+    values = iter(range(5000))
+    with pytest.raises(am.InputError, match="1,000 settings, and epsilon has more"):
+        am.grid("q_learning", epsilon=values)
+    assert next(values) == 1001
+    assert len(am.grid("q_learning", epsilon=iter(range(1000)))) == 1000
