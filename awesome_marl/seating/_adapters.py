@@ -79,6 +79,9 @@ def from_sb3(
 ) -> Factory:
     """Make a policy from a trained Stable-Baselines3 model. It learns no further.
 
+    A recurrent model, such as sb3-contrib's `RecurrentPPO`, carries its state from round to round,
+    and starts each match or episode with a blank one.
+
     Parameters
     ----------
     model : model
@@ -160,7 +163,9 @@ def lacks_a_home(source: Any) -> bool:
 def frozen_adapter(policy: Any, explore: bool) -> Policy:
     """It changes `policy`, which must be a copy."""
     if isinstance(policy, _StableBaselines):
-        policy._deterministic, policy._known = policy._deterministic or not explore, {}
+        policy._known = {}
+        if not explore:
+            policy._stop_sampling()
     elif isinstance(policy, _OpenSpiel):
         if explore and policy._learn:
             raise InputError("OpenSpiel's agents explore only while they learn; pass explore=False")

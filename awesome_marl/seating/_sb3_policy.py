@@ -15,6 +15,10 @@ from awesome_marl.seating._viewpoint import Home
 
 class _StableBaselines(Adapter):
     _steps: tuple[_sb3_env.Step, ...] = ()
+    _hidden: Any = None
+    """A recurrent network's state, once it has read an observation."""
+    _read_ahead: bytes | None = None
+    """What `observe` gave a recurrent network, which the next `act` must not give it again."""
 
     def __init__(
         self,
@@ -46,27 +50,60 @@ class _StableBaselines(Adapter):
         self.observe(self._layout.initial(self.observation_memory), 0.0)
 
     def act(self, observation: Observation) -> int:
-        self.observe(observation, 0.0)
+        if self._read_ahead != self._rounds(observation, self.observation_memory).tobytes():
+            self.observe(observation, 0.0)
+        if self._is_recurrent:
+            self._read_ahead = None
         return int(draw(self.strategy, self._rng.random()))
 
     def observe(self, observation: Observation, reward: float) -> None:
         rounds = self._rounds(observation, self.observation_memory)
         key = rounds.tobytes()
+        if self._is_recurrent:
+            if self._layout.decode(observation) is None:  # An episode begins.
+                self._hidden = None
+            self.strategy = self._probabilities(self._seen(observation, rounds))
+            self._read_ahead = key
+            return
         if key not in self._known:
             if len(self._known) > self._layout.cache_size // self.observation_memory:
                 self._known.clear()
-            ages = range(self.observation_memory)
-            played = sum(self._layout.decode(observation, age) is not None for age in ages)
-            memory = self.observation_memory - _sb3_env.extra_rounds(self._steps)
-            seen = _sb3_env.apply(self._steps, rounds, memory, played)
-            self._known[key] = self._probabilities(seen)
+            self._known[key] = self._probabilities(self._seen(observation, rounds))
         self.strategy = self._known[key].copy()
 
+    @property
+    def _is_recurrent(self) -> bool:
+        return "lstm_hidden_state_shape" in vars(self._network)
+
+    def _stop_sampling(self) -> None:
+        self._deterministic = True
+        if self._is_recurrent:  # The next strategy is worked out already.
+            self.strategy = pure_strategy(int(self.strategy.argmax()), self.n_actions)
+
+    def _seen(self, observation: Observation, rounds: Observation) -> Observation:
+        ages = range(self.observation_memory)
+        played = sum(self._layout.decode(observation, age) is not None for age in ages)
+        memory = self.observation_memory - _sb3_env.extra_rounds(self._steps)
+        return _sb3_env.apply(self._steps, rounds, memory, played)
+
     def _probabilities(self, observation: Observation) -> Floats:
+        """It moves a recurrent network's state on."""
         if self._deterministic or not hasattr(self._network, "get_distribution"):
-            action, _ = self._network.predict(observation, deterministic=True)
+            state = {"state": self._hidden} if self._is_recurrent else {}
+            action, hidden = self._network.predict(observation, deterministic=True, **state)
+            if self._is_recurrent:
+                self._hidden = hidden
             return pure_strategy(int(action), self.n_actions)
         tensor, _ = self._network.obs_to_tensor(observation)
-        probabilities = self._network.get_distribution(tensor).distribution.probs
-        strategy = probabilities.detach().numpy()[0].astype(np.float64)
+        distribute = self._recur if self._is_recurrent else self._network.get_distribution
+        strategy = distribute(tensor).distribution.probs.detach().numpy()[0].astype(np.float64)
         return strategy / strategy.sum()
+
+    def _recur(self, tensor: Any) -> Any:
+        import torch
+
+        hidden = self._hidden or (np.zeros(self._network.lstm_hidden_state_shape),) * 2
+        states = tuple(torch.tensor(part, dtype=torch.float32) for part in hidden)
+        distribution, states = self._network.get_distribution(tensor, states, torch.zeros(1))
+        self._hidden = tuple(part.numpy() for part in states)  # As `predict` keeps it.
+        return distribution
