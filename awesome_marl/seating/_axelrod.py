@@ -1,5 +1,6 @@
 """The Axelrod library's strategies (Knight et al., 2016) as policies for any 2x2 game."""
 
+import contextlib
 import functools
 import math
 import multiprocessing
@@ -14,6 +15,7 @@ from awesome_marl._types import Observation
 from awesome_marl.games._load import GameLike
 from awesome_marl.learning._about import About
 from awesome_marl.learning._policy_base import SeatedPolicy
+from awesome_marl.seating._global_seeds import seeded_globals
 
 
 class Axelrod(SeatedPolicy):
@@ -61,7 +63,11 @@ class Axelrod(SeatedPolicy):
 
     def act(self, observation: Observation) -> int:
         if self._action is None:  # A strategy may change each time that it is asked.
-            self._action = self._player.strategy(self._stand_in).value
+            # For its first move, EvolvedAttention builds a network from PyTorch's global draws.
+            is_theirs = type(self._player).__module__.startswith("axelrod.")
+            may_build = is_theirs and not self._player.history
+            with seeded_globals(0) if may_build else contextlib.nullcontext():
+                self._action = self._player.strategy(self._stand_in).value
         return self._action
 
     def observe(self, observation: Observation, reward: float) -> None:

@@ -17,29 +17,61 @@ def seeded_globals(seed: int) -> Iterator[None]:
     """Python's, NumPy's, and PyTorch's if anyone has imported it or does so meanwhile."""
     legacy: Any = np.random
     with contextlib.ExitStack() as restore:
-        restore.callback(random.setstate, random.getstate())
         restore.callback(legacy.set_state, legacy.get_state(legacy=False))
-        random.seed(seed)
         legacy.seed(seed % 2**32)
-
-        def seed_torch(torch: ModuleType) -> None:
-            generators = [torch.default_generator]
-            if torch.cuda.is_initialized():
-                generators += torch.cuda.default_generators
-            for generator in generators:
-                restore.callback(generator.set_state, generator.get_state())
-                generator.manual_seed(seed % 2**63)
-
-        if sys.modules.get("torch") is not None:
-            seed_torch(sys.modules["torch"])
-        else:
-            sys.meta_path.insert(0, hook := _AfterImport("torch", seed_torch))
-            restore.callback(sys.meta_path.remove, hook)
+        _seed_others(seed, restore)
         yield
 
 
+@contextlib.contextmanager
+def lent_to_globals(rng: np.random.Generator, only_numpy: bool) -> Iterator[None]:
+    """NumPy's global draws come from `rng`, and Python's and PyTorch's follow from its state."""
+    legacy: Any = np.random
+    with contextlib.ExitStack() as restore:
+        # Changing the bit generator discards the second of a pair of normal draws.
+        if (state := legacy.get_state(legacy=False))["has_gauss"]:
+            restore.callback(legacy.set_state, state)
+        restore.callback(legacy.set_bit_generator, legacy.get_bit_generator())
+        legacy.set_bit_generator(rng.bit_generator)
+        if only_numpy:
+            yield
+            return
+        _seed_others(rng.bit_generator.state["state"]["state"], restore)
+        seeded = _states_of_others()
+        yield
+        if _states_of_others() != seeded:
+            rng.random()  # Or they would get the same seed next time.
+
+
+def _seed_others(seed: int, restore: contextlib.ExitStack) -> None:
+    restore.callback(random.setstate, random.getstate())
+    random.seed(seed)
+
+    def seed_torch() -> None:
+        for generator in _torch_generators():
+            restore.callback(generator.set_state, generator.get_state())
+            generator.manual_seed(seed % 2**63)
+
+    if sys.modules.get("torch") is not None:
+        seed_torch()
+    else:
+        sys.meta_path.insert(0, hook := _AfterImport("torch", seed_torch))
+        restore.callback(sys.meta_path.remove, hook)
+
+
+def _torch_generators() -> list[Any]:
+    if (torch := sys.modules.get("torch")) is None:
+        return []
+    on_gpus = torch.cuda.default_generators if torch.cuda.is_initialized() else ()
+    return [torch.default_generator, *on_gpus]
+
+
+def _states_of_others() -> list[object]:
+    return [random.getstate(), *(it.get_state().numpy().tobytes() for it in _torch_generators())]
+
+
 class _AfterImport:
-    def __init__(self, name: str, then: Callable[[ModuleType], None]) -> None:
+    def __init__(self, name: str, then: Callable[[], None]) -> None:
         self._name, self._then, self._is_looking = name, then, False
 
     def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
@@ -56,7 +88,7 @@ class _AfterImport:
             def execute_and_tell(module: ModuleType) -> None:
                 del spec.loader.exec_module
                 execute(module)
-                self._then(module)
+                self._then()
 
             spec.loader.exec_module = execute_and_tell
         return spec

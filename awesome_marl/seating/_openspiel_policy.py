@@ -9,7 +9,10 @@ from awesome_marl._errors import import_extra
 from awesome_marl._types import Observation
 from awesome_marl.games._load import GameLike
 from awesome_marl.seating._adapter_base import Adapter
+from awesome_marl.seating._global_seeds import lent_to_globals, seeded_globals
 from awesome_marl.seating._viewpoint import Home
+
+_TABULAR = "open_spiel.python.algorithms."
 
 
 def makes_agents(source: object) -> bool:
@@ -37,7 +40,9 @@ class _OpenSpiel(Adapter):
     def _start(self) -> None:
         self._reseed(self._seed)
         if makes_agents(self._source):
-            self.agent = self._source(player_id=self.player, num_actions=self.n_actions)
+            # Networks draw their first weights from the global generators, and DQN reseeds them.
+            with seeded_globals(int(self._generator(stream=1).integers(2**62))):
+                self.agent = self._source(player_id=self.player, num_actions=self.n_actions)
         else:
             self.agent = self._source
         # A copy, since OpenSpiel's default schedules are objects that all its agents share.
@@ -66,13 +71,8 @@ class _OpenSpiel(Adapter):
             discounts=None if first else [1.0 for _ in seats],
             step_type=environment.StepType.FIRST if first else environment.StepType.MID,
         )
-        # The agents draw from NumPy's global generator: lend them ours for the call.
-        legacy: Any = np.random
-        shared = legacy.get_bit_generator()
-        legacy.set_bit_generator(self._rng.bit_generator)
-        try:
+        only_numpy = type(self.agent).__module__.startswith(_TABULAR)
+        with lent_to_globals(self._rng, only_numpy):  # The agents have no generators of their own.
             output = self.agent.step(time_step, is_evaluation=not self._learn)
-        finally:
-            legacy.set_bit_generator(shared)
         self._action = int(output.action)
         self.strategy = np.array(output.probs, dtype=np.float64)
