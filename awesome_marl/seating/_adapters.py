@@ -8,6 +8,7 @@ there, or refused if the game is not symmetric. `own_first` says that its own ac
 """
 
 import functools
+import math
 from collections.abc import Callable
 from typing import Any, Protocol
 
@@ -127,6 +128,7 @@ def from_openspiel(
     *,
     learn: bool = True,
     player: int | None = None,
+    episode_length: float | None = None,
 ) -> Factory:
     """Make a policy from an OpenSpiel `rl_agent`, with our observation as its information state.
 
@@ -140,6 +142,10 @@ def from_openspiel(
         False only evaluates it.
     player : int, optional
         The seat that it was made for. In another seat, it is shown the game as if it sat there.
+    episode_length : int, optional
+        The agent is told that an episode has ended after every so many rounds, or never if this is
+        `math.inf`. The default is 100 for OpenSpiel's agents that need episodes to learn, such as
+        `PolicyGradient` and `NFSP`, and never for any other.
 
     Examples
     --------
@@ -148,7 +154,12 @@ def from_openspiel(
     10
     """
     home = None if player is None and makes_agents(agent) else checked_home(player, False)
-    return _named(functools.partial(_OpenSpiel, agent=agent, learn=learn, home=home), "openspiel")
+    options: dict[str, Any] = {"agent": agent, "learn": learn, "home": home}
+    if episode_length == math.inf:
+        options["episode_length"] = math.inf
+    elif episode_length is not None:  # Stored fingerprints lack the default.
+        options["episode_length"] = whole_number("episode_length", episode_length, 1)
+    return _named(functools.partial(_OpenSpiel, **options), "openspiel")
 
 
 def is_adapter(source: object) -> bool:
