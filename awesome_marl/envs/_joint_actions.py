@@ -106,7 +106,7 @@ class JointActionWrapper(BaseParallelWrapper):
             {agent: start + chosen[agent] for agent, start in self._starts.items()}
         )
         if isinstance(self.game, UnknownGame):
-            self._check_range(rewards, self.game._bounds.tolist())
+            self._check_range(rewards, self.game.payoff_bounds.tolist())
         if self._noise:
             rewards = self._noise.paid(rewards, self._noise_rng)
         latest = self._layout.encode([chosen[agent] for agent in self._starts])

@@ -92,6 +92,18 @@ class StageGame:
         """Each player's number of actions."""
         return self.payoffs.shape[1:]
 
+    @cached_property
+    def payoff_bounds(self) -> Floats:
+        """A row for each player, with its least and its greatest payoff.
+
+        Every kind of game has it, and a policy that reads it is not counted as told the payoffs.
+        Random rewards may fall outside it.
+        """
+        # The low plus the range would be rounded. A count game's players share one table.
+        tables = [vars(self)["_rows"]] if "_rows" in vars(self) else self.payoffs
+        highs = np.broadcast_to([table.max() for table in tables], self.n_players)
+        return frozen(np.column_stack([self._lows, highs]))
+
     def to_nashpy(self) -> "nashpy.Game":
         """This game as a `nashpy.Game`."""
         if self.n_players != 2:

@@ -22,7 +22,6 @@ class UnknownGame(StageGame):
     """It has no payoffs at all, so no policy can be told them by accident."""
 
     _action_counts: tuple[int, ...]
-    _bounds: Floats
 
     def __init__(self, action_counts: tuple[int, ...], bounds: Floats) -> None:
         lows, ranges = frozen(bounds[:, 0]), frozen(bounds[:, 1] - bounds[:, 0])
@@ -32,7 +31,7 @@ class UnknownGame(StageGame):
             player_names=tuple(seat_names(len(action_counts))),
             action_names=tuple(tuple(map(str, range(count))) for count in action_counts),
             _action_counts=action_counts,
-            _bounds=frozen(bounds),
+            payoff_bounds=frozen(bounds),
             _lows=lows,
             _ranges=ranges,
             _ordinary_scales=ranges,
@@ -55,7 +54,7 @@ class UnknownGame(StageGame):
         return self._action_counts
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return UnknownGame, (self._action_counts, np.array(self._bounds))
+        return UnknownGame, (self._action_counts, np.array(self.payoff_bounds))
 
     def __str__(self) -> str:
         return f"An unknown game, {describe_size(self.action_counts)}."

@@ -129,3 +129,15 @@ def test_random_families_have_their_structure():
 def test_bad_sources(source, message):
     with pytest.raises(am.InputError, match=message):
         am.load_game(source)
+
+
+def test_every_kind_of_game_has_exact_payoff_bounds():
+    table = am.StageGame([[[-1e20, 1], [0, 0]], [[2, 2], [2, 2]]])
+    counted = am.CountGame(lambda action, counts: 1 if action else -1e20, players=3, actions=2)
+    unknown = am.unknown_game([2, 3], [(-1e20, 1), (0, 2)])
+    expected = [[[-1e20, 1], [2, 2]], [[-1e20, 1]] * 3, [[-1e20, 1], [0, 2]]]
+    for game, bounds in zip((table, counted, unknown), expected, strict=True):
+        for version in (game, pickle.loads(pickle.dumps(game))):
+            assert version.payoff_bounds.tolist() == bounds
+            with pytest.raises(ValueError, match="read-only"):
+                version.payoff_bounds[0, 0] = 1

@@ -44,3 +44,13 @@ def test_what_an_entrant_asks_for_decides_and_not_what_it_declares(tmp_path):
 
 def test_an_equal_field_has_no_alert(tmp_path):
     assert "do not start equal" not in run(["q_learning", "ucb"], tmp_path)[1]
+
+
+class Ranged(Blind):
+    def __init__(self, game, player):
+        self.low, self.high = game.payoff_bounds[player]
+
+
+def test_reading_the_payoff_bounds_is_not_being_told(tmp_path):
+    result, page = run({"ranged": Ranged, "ucb": "ucb"}, tmp_path)
+    assert result.told_payoffs["ranged"] == "no" and "do not start equal" not in page
