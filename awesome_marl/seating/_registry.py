@@ -180,6 +180,8 @@ def checked_for_seat(policy: Any, game: StageGame, player: int) -> Any:
             can_move = hasattr(policy, "carried_into") and not policy.about.is_told
             advice = "; policy.carried_into(game) goes on in this one" if can_move else ""
             raise UnsupportedGameError(f"{label_of(policy)} was made for another game{advice}")
+    elif hasattr(type(policy), "_check_in_seat"):  # Frozen, and shown its game only now.
+        policy._check_in_seat(game, player)
     return policy
 
 
