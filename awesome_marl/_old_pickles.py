@@ -45,45 +45,25 @@ def alias_moved_modules() -> None:
         sys.modules[old] = _MovedModule(old)
 
 
-def upgraded(policy: Any, state: dict[str, Any], version: int) -> dict[str, Any]:
-    """A pickled policy's attributes, as today's classes keep them."""
-    if version == 1:
-        state["n_actions"] = state.pop("_n_actions")
-        if "_arrays" in state:
-            _upgrade_learner_from_1(policy, state)
-    if version < 3 and hasattr(policy, "_solver_fields"):  # Minimax-Q and Nash-Q.
-        policy.player = state["player"]
-        added = policy._solver_fields(state["game"].action_counts, 0.0)
-        state.update(_me=state["_me"] | added, _initial=state["_initial"] | added)
-    if version < 4:
-        _upgrade_teacher_from_3(policy, state)
-    return state
+def upgrade(policy: Any, version: int) -> None:
+    """Bring the attributes of a policy that was just unpickled up to today's version."""
+    kinds = {it.__name__: it for it in type(policy).__mro__ if _is_ours(it)}
+    for last_version, name, migrate in _MIGRATIONS:
+        if version <= last_version and name in kinds:
+            migrate(policy, kinds[name])
 
 
-def _upgrade_teacher_from_3(policy: Any, state: dict[str, Any]) -> None:
-    """It goes on with the aims that it had, and takes the corrected ones when it is reset."""
-    kinds = {
-        cls.__name__: cls
-        for cls in type(policy).__mro__
-        if cls.__module__.startswith("awesome_marl.")
-    }
-    if "SPlusPlus" in kinds:
-        fresh = kinds["SPlusPlus"](state["game"], state["player"])
-        corrected = ["aspiration", "is_eligible", "records", "uses"]
-    elif "Manipulator" in kinds:
-        fresh = kinds["Manipulator"](state["game"], state["player"])
-        corrected = ["promise", "strategy", "target", "total"]
-        me = state["_me"]  # It kept only its recent rewards, so their mean stands in for the rest.
-        total = me["recent_total"] * max(1.0, me["rounds"] / len(me["rewards"]))
-        state["_me"] = me | {"total": total}
-    else:
-        return
-    state["_initial"] = state["_initial"] | {name: fresh._initial[name] for name in corrected}
+def _is_ours(kind: type) -> bool:
+    return kind.__module__.startswith("awesome_marl.")
 
 
-def _upgrade_learner_from_1(policy: Any, state: dict[str, Any]) -> None:
+def _publish_n_actions(policy: Any, _: type) -> None:
+    vars(policy)["n_actions"] = vars(policy).pop("_n_actions")
+
+
+def _type_the_arrays(policy: Any, _: type) -> None:
     """Version 1 held every array as floats, and had no `me.rng`."""
-    integers = _NOW_INTEGERS | {"visits"}
+    state, integers = vars(policy), _NOW_INTEGERS | {"visits"}
     if any(cls.__name__ == "FictitiousPlay" for cls in type(policy).__mro__):
         integers -= {"counts"}  # They include a prior.
 
@@ -106,3 +86,58 @@ def _upgrade_learner_from_1(policy: Any, state: dict[str, Any]) -> None:
     stream = np.random.SeedSequence(state["_seed"], spawn_key=(state["player"], 1))
     live["rng"] = state.pop("_action_rng", np.random.default_rng(stream))
     state.update(_me=live, _initial=initial)
+
+
+def _add_solver_fields(policy: Any, _: type) -> None:
+    added = policy._solver_fields(policy.game.action_counts, 0.0)
+    policy._me, policy._initial = policy._me | added, policy._initial | added
+
+
+def _correct_the_start(policy: Any, kind: type, *names: str) -> None:
+    """It goes on with the aims that it had, and takes the corrected ones when it is reset."""
+    fresh = kind(policy.game, policy.player)._initial
+    policy._initial = policy._initial | {name: fresh[name] for name in names}
+
+
+def _correct_s_plus_plus(policy: Any, kind: type) -> None:
+    _correct_the_start(policy, kind, "aspiration", "is_eligible", "records", "uses")
+
+
+def _correct_manipulator(policy: Any, kind: type) -> None:
+    _correct_the_start(policy, kind, "promise", "strategy", "target", "total")
+    me = policy._me  # It kept only its recent rewards, so their mean stands in for the rest.
+    me["total"] = me["recent_total"] * max(1.0, me["rounds"] / len(me["rewards"]))
+
+
+def _restore_first_values(policy: Any, _: type) -> None:
+    """In a count game, play overwrote the values that fictitious play starts from."""
+    if not len(policy._initial["scratch"]):
+        counts = policy._initial["counts"]
+        policy._initial["values"] = policy.action_values(counts / counts.sum(axis=1, keepdims=True))
+
+
+def _add_marks(policy: Any, _: type) -> None:
+    for model in (policy._me["model"], policy._initial["model"]):
+        model.update(marked_scores=np.zeros(2), marked_counts=np.zeros((2, len(model["recent"]))))
+
+
+def _add_widths(policy: Any, _: type) -> None:
+    for estimates in (policy._me["estimates"], policy._initial["estimates"]):
+        del estimates["bonus"]
+        estimates.update(variance=0.0, widths=np.zeros(len(estimates["means"])))
+        if estimates["is_noisy"]:  # Both are then measured in the next round.
+            estimates["all_due"] = 0
+
+
+_MIGRATIONS = (
+    (1, "SeatedPolicy", _publish_n_actions),
+    (1, "Learner", _type_the_arrays),
+    (2, "MinimaxQ", _add_solver_fields),
+    (2, "NashQ", _add_solver_fields),
+    (3, "SPlusPlus", _correct_s_plus_plus),
+    (3, "Manipulator", _correct_manipulator),
+    (3, "FictitiousPlay", _restore_first_values),
+    (3, "CooperativeAwesome", _add_marks),
+    (3, "CuriousAwesome", _add_widths),
+)
+"""In order: the last version that needs it, the class whose instances do, and the migration."""

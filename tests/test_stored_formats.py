@@ -14,7 +14,7 @@ from stored.write_policies import GAMES, life_in_a_crowd, life_of, rewards_in, t
 import awesome_marl as am
 
 STORED = ROOT / "tests/stored"
-CORRECTED = ("manipulator", "s_plus_plus")
+CORRECTED = ("cooperative_awesome", "manipulator", "s_plus_plus")
 """Policies whose play has been corrected since the samples were made. See docs/upgrading.md."""
 
 
@@ -72,7 +72,7 @@ def tournament_of_objects(tmp_path):
 
 def test_a_tournament_of_policy_objects_resumes(tournament_of_objects):
     objects, stored = write_tournament.objects(), am.load_tournament(tournament_of_objects).played
-    corrected = [label for label in objects if label.startswith(CORRECTED)]
+    corrected = [label for label in objects if label.startswith((*CORRECTED, "curious"))]
     result = write_tournament.run(objects, tournament_of_objects, replay=corrected)
     assert result.played == stored >= len(objects)
     assert result.reused == stored * (len(objects) - len(corrected)) // len(objects)
@@ -130,8 +130,15 @@ def test_every_policy_plays_as_it_did_for_the_same_seed(sample):
 def test_pickled_policies_of_a_count_game_go_on_and_reset_as_they_did():
     crowd = pickle.loads(lzma.decompress((STORED / "every_policy_v3.pickle.xz").read_bytes()))
     for stored in crowd["crowd"]:
-        life = life_in_a_crowd(pickle.loads(stored["pickle"]))
-        np.testing.assert_allclose(life, stored["life"], err_msg=stored["spec"])
+        policy = pickle.loads(stored["pickle"])
+        life = life_in_a_crowd(policy)
+        np.testing.assert_allclose(life[0], stored["life"][0], err_msg=stored["spec"])
+        if stored["spec"].startswith("fictitious_play"):  # Its reset used to keep old beliefs.
+            policy.reset()
+            fresh = am.make_policy(stored["spec"], policy.game, policy.player)
+            assert policy.me.values.tolist() == fresh.me.values.tolist()
+        else:
+            np.testing.assert_allclose(life[1], stored["life"][1], err_msg=stored["spec"])
 
 
 @pytest.mark.filterwarnings("ignore:.* sees observations in seat order")

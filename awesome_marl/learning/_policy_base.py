@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from awesome_marl._checks import checked_seed, distribution, one_of, whole_number
 from awesome_marl._errors import InputError, UnsupportedGameError
-from awesome_marl._old_pickles import PICKLE_VERSION, upgraded
+from awesome_marl._old_pickles import PICKLE_VERSION, upgrade
 from awesome_marl._types import Floats
 from awesome_marl.games._count_game import CountGame
 from awesome_marl.games._load import GameLike, load_game
@@ -115,7 +115,8 @@ class SeatedPolicy:
     def __setstate__(self, state: dict[str, Any]) -> None:
         if (version := state.pop("_pickle_version")) > PICKLE_VERSION:
             raise InputError(f"the pickled policy has version {version}; upgrade awesome-marl")
-        vars(self).update(upgraded(self, state, version))
+        vars(self).update(state)
+        upgrade(self, version)
 
     def _start(self) -> None:
         raise NotImplementedError

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import scenarios
 from hard_games import hard_game
-from helpers import games, show
+from helpers import games, learner, show
 from hypothesis import given, settings
 from scenarios import RPS, ends_at_equilibrium, self_play_games
 
@@ -172,6 +172,29 @@ def test_theorem_4_against_random_automata(actions, memory):
 )
 def test_theorem_4_against_the_dilemmas_automata(opponent, best):
     assert am.play(DILEMMA, [OURS, opponent], 20_000).mean_rewards[0] > best - 0.03
+
+
+def test_theorem_4_lucky_patterns_do_not_keep_the_plan_benched():
+    """Half of the best plan's rounds meet a tossed coin. It earns 0.725, and following 0.5."""
+    coin_after_one = "memory_one(probabilities=[0.05, 0.5, 0.05, 0.5])"
+    for seed in range(20, 26):
+        result = am.play("coordination", [OURS, coin_after_one], 20_000, seed, trace=True)
+        assert result.trace.rewards[10_000:, 0].mean() > 0.71
+
+
+def mellow(me, actions, reward):
+    """It cooperates less after a defection, until it turns stationary too gently for an alarm."""
+    chance = 0.7
+    if actions[0] == 1 and me.rounds < 10_000:
+        chance = 0.5 if me.rounds < 2500 else 0.3
+    me.strategy[0], me.strategy[1] = chance, 1 - chance
+
+
+def test_theorem_1_evidence_of_a_reaction_expires():
+    donation = np.array([[0.7, -0.3], [1.0, 0.0]])
+    for seed in range(12):
+        result = am.play([donation, donation.T], [OURS, learner(mellow)], 40_000, seed)
+        assert result.last_tenth_shares[0][0] < 0.02
 
 
 @pytest.mark.parametrize("start", [0, 500, 976])

@@ -24,6 +24,9 @@ FIRST_TRIAL = 2000
 """It plans until this round, even if the others have shown no reaction."""
 PATTERNS_HANDICAP = 0.05
 """To take over from the plan, patterns must beat the model's reply by so much a round."""
+PATTERNS_CAUTION, CAUTIOUS_FROM = 12.0, 1000
+"""From that round on, they need steeply more evidence, since one lucky win in round t benches the
+plan until round 4t."""
 MOST_CELLS_BY_MEMORY = (400, 31)
 """By default it remembers one round in games up to the first size, and two up to the second."""
 _MOST_COUNTS, _LONGEST_MEMORY = 10_000_000, 20
@@ -65,8 +68,8 @@ class CooperativeAwesome(InformedLearner):
         source="this project",
         knows="the game",
         sees="joint actions",
-        guarantees="best response; a bargain in self-play; its security level; "
-        "nearly a best response to bounded memory",
+        guarantees="in the limit: best response; a bargain in self-play without trembles; "
+        "its security level; nearly a best response to bounded memory that forgives and shows",
     )
 
     def __init__(
@@ -159,7 +162,8 @@ def _watch(me: _CooperativeAwesomeState, own: int, others: int) -> None:
     payoffs = me.payoffs[others]
     me.bettors.rounds += 1
     advantage = dot(payoffs, me.selection.strategy[0]) - dot(payoffs, me.reply)
-    _steady.bet(me.bettors, advantage, PATTERNS_HANDICAP)
+    caution = PATTERNS_CAUTION * math.log(max(me.bettors.rounds / CAUTIOUS_FROM, 1.0))
+    _steady.bet(me.bettors, advantage, PATTERNS_HANDICAP, caution)
     _free_play.watch(me, own, others, 0.0)
     # The first round follows no history.
     if me.rounds > 1 and _model.observe(me.model, others, me.rounds):

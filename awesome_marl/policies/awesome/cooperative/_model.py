@@ -22,6 +22,9 @@ MIXTURE_ROUNDS = 100
 RECENT_DECAY, RECENT_PRIOR_ROUNDS = 0.9, 0.5
 HANDICAP = 0.02
 """Added to the model's chance, when it is compared with that of a forecast that forgets."""
+FIRST_MARK = 2048
+"""The model's age is marked at this power of two, and at each later one. Only the rounds since the
+last mark but one count as evidence of a reaction."""
 _NEVER_SUBNORMAL = 1e-30
 
 
@@ -32,6 +35,8 @@ class ModelState(State):
     first_weights: Floats
     forecast: Floats
     log_score: float
+    marked_counts: Floats
+    marked_scores: Floats
     parts: Floats
     prior_rounds: Floats
     recent: Floats
@@ -69,6 +74,8 @@ def initial_state(joints: Ints, memory: int, expected: Floats) -> dict[str, obje
         "forecast": np.zeros(n_others),
         "state": 0,
         "log_score": 0.0,
+        "marked_scores": np.zeros(2),
+        "marked_counts": np.zeros((2, n_others)),
         "recent": np.zeros(n_others),
         "drift": 0.0,
     }
@@ -104,6 +111,9 @@ def observe(model: ModelState, others: int, rounds: int) -> bool:
     scale = 1 / kit.total(model.weights)
     for part in range(len(model.weights)):
         model.weights[part] *= scale
+    age = int(model.visits[PLAIN])
+    if age >= FIRST_MARK and age & (age - 1) == 0:
+        _mark(model)
     if not _has_drifted(model, others, chance, rounds):
         return False
     _start_again(model)
@@ -111,12 +121,22 @@ def observe(model: ModelState, others: int, rounds: int) -> bool:
 
 
 def shows_a_reaction(model: ModelState) -> bool:
-    """Whether the forecasts have clearly beaten the best fixed strategy in hindsight."""
-    rounds, evidence = model.visits[PLAIN], model.log_score
-    for count in model.counts[PLAIN]:
+    """Whether the forecasts have lately and clearly beaten the best fixed strategy in hindsight."""
+    counts, before = model.counts[PLAIN], model.marked_counts[0]
+    rounds = model.visits[PLAIN] - kit.total(before)
+    evidence = model.log_score - model.marked_scores[0]
+    for others in range(len(counts)):
+        count = counts[others] - before[others]
         if count:
             evidence -= count * math.log(count / rounds)
     return evidence > 1 + math.log(rounds + 1) ** 2 / 20
+
+
+def _mark(model: ModelState) -> None:
+    scores, counts = model.marked_scores, model.marked_counts
+    scores[0], scores[1] = scores[1], model.log_score
+    for others in range(counts.shape[1]):
+        counts[0, others], counts[1, others] = counts[1, others], model.counts[PLAIN, others]
 
 
 def _has_drifted(model: ModelState, others: int, chance: float, rounds: int) -> bool:
@@ -136,3 +156,5 @@ def _start_again(model: ModelState) -> None:
             model.counts[row, others] = 0
     for others in range(len(model.recent)):
         model.recent[others] = 0
+    for _ in range(len(model.marked_scores)):
+        _mark(model)

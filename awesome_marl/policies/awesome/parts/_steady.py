@@ -47,7 +47,7 @@ def observe(steady: SteadyState, payoffs: Floats, patterned: Floats, handicap: f
     do better than the steady one by `handicap` a round, to be trusted."""
     steady.rounds += 1
     advantage = dot(payoffs, patterned) - dot(payoffs, steady.strategy)
-    bet(steady, advantage, handicap)
+    bet(steady, advantage, handicap, 0.0)
     for action in range(len(payoffs)):
         steady.totals[action] += payoffs[action]
     choose(steady, MAXIMIN_MARGIN)
@@ -74,13 +74,16 @@ def trusts_patterns(steady: SteadyState) -> bool:
     return steady.rounds < steady.trust_until
 
 
-def bet(steady: SteadyState, advantage: float, handicap: float) -> None:
-    """Bet that patterns do better by `handicap`. A bettor who is behind starts again."""
+def bet(steady: SteadyState, advantage: float, handicap: float, caution: float) -> None:
+    """Bet that patterns do better by `handicap`. A bettor who is behind starts again.
+
+    `caution` raises the score that a bettor needs to win.
+    """
     advantage = (advantage - handicap) / (1 + handicap)
     for bettor in range(len(STAKES)):
         grown = steady.log_wealth[bettor] + math.log1p(STAKES[bettor] * advantage)
         steady.log_wealth[bettor] = max(grown, 0.0)
-    if kit.largest(steady.log_wealth) > 0.5 + 1.1 * math.log1p(steady.rounds / 1000):
+    if kit.largest(steady.log_wealth) > 0.5 + 1.1 * math.log1p(steady.rounds / 1000) + caution:
         steady.trust_until = max(steady.trust_until, TRUST_GROWTH * steady.rounds)
         for bettor in range(len(STAKES)):
             steady.log_wealth[bettor] = 0
