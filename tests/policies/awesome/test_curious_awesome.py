@@ -156,6 +156,17 @@ def test_theorem_5_asking_for_a_talk_leaves_no_debt():
         assert result.policies[0].mode == "equilibrium" and result.nash_conv < 0.01
 
 
+@pytest.mark.parametrize("n_others", [2, 30])
+def test_theorem_6_one_noisy_cell_among_quiet_ones_is_tried_again(n_others):
+    """The first action is dominant and secures 0.6, but its cell pays 0 half of the time."""
+    payoffs, noise = np.tile([[1.0], [0.0]], n_others), np.full((2, n_others), 0.01)
+    payoffs[:, 0], noise[0, 0] = (0.6, 0.2), 0.6
+    game = am.StageGame([payoffs, 1 - payoffs], noise=noise, noise_kind="coin")
+    for seed in range(30):
+        result = am.play(game, [CURIOUS, "cycle(actions=[0])"], 3000, seed, checkpoints=1)
+        assert result.mean_rewards[0] > 0.55
+
+
 def test_theorem_6_under_noise_the_shortfall_a_round_is_small():
     totals = total_against_a_nemesis(RPS, 30_000, poses=False, noise=0.5)
     assert totals[-1] / 30_000 > -0.005  # A Q-learner's is -0.49.

@@ -58,7 +58,8 @@ class CuriousAwesome(SkeletonLearner):
         source="this project",
         knows="payoff range",
         sees="joint actions, own reward",
-        guarantees="best response; Nash in self-play; its security level",
+        guarantees="in the limit: best response; Nash in self-play without trembles; "
+        "its security level. All weaker if rewards are noisy",
     )
 
     def __init__(self, game: GameLike, player: int, seed: int | None = None) -> None:

@@ -7,9 +7,12 @@ import numpy as np
 from awesome_marl.kit import Floats, Ints, State
 
 WIDTH = 0.25
-"""Under noise, a cell's bonus is WIDTH * noise * ln t / sqrt(visits * B). An action has B cells,
-and their errors partly cancel while their bonuses add up. With the usual sqrt(ln t), a bonus this
-small at first would stay too small to bring an unlucky action back."""
+"""Under noise, a cell's bonus is WIDTH * noise * ln t * sqrt(share / visits). The share is that of
+the others' joint action, since the errors of an action's cells partly cancel while their bonuses
+add up. With the usual sqrt(ln t), a bonus this small would not bring an unlucky action back."""
+UNSEEN_SQUARE = 1.0
+"""A cell's own noise is measured as if one reward had been a whole range from its mean. A few
+equal rewards do not show that it is quiet."""
 PRIOR_MEAN, PRIOR_VARIANCE = 0.6, 0.1
 """A vague and slightly hopeful guess at any payoff, which softens a cell's first noisy rewards."""
 GROWTH = 10
@@ -21,13 +24,14 @@ _ROUNDING = 1e-12
 
 class EstimatesState(State):
     all_due: int
-    bonus: float
     due: Ints
     is_noisy: bool
     means: Floats
     prior_visits: float
     squares: Floats
+    variance: float
     visits: Ints
+    widths: Floats
 
 
 def initial_state(shape: tuple[int, int]) -> dict[str, object]:
@@ -37,7 +41,8 @@ def initial_state(shape: tuple[int, int]) -> dict[str, object]:
         "visits": np.zeros(shape, dtype=np.int64),
         "due": np.zeros(shape, dtype=np.int64),
         "is_noisy": False,
-        "bonus": 0.0,
+        "variance": 0.0,
+        "widths": np.zeros(shape[0]),
         "prior_visits": 0.0,
         "all_due": 0,
     }
@@ -65,9 +70,11 @@ def are_all_due(estimates: EstimatesState, rounds: int) -> bool:
         return False
     estimates.all_due = rounds + 1 + rounds // GROWTH
     if estimates.is_noisy:
-        variance = _variance(estimates)
-        estimates.prior_visits = variance / PRIOR_VARIANCE
-        estimates.bonus = WIDTH * math.log(rounds) * math.sqrt(variance / len(estimates.means))
+        estimates.variance = _variance(estimates)
+        estimates.prior_visits = estimates.variance / PRIOR_VARIANCE
+        for others in range(len(estimates.widths)):
+            share = max(estimates.visits[others].sum() / rounds, 1 / len(estimates.widths))
+            estimates.widths[others] = WIDTH * math.log(rounds) * math.sqrt(share)
     return True
 
 
@@ -77,7 +84,8 @@ def optimistic(estimates: EstimatesState, others: int, own: int) -> float:
         return 1.0
     mean, weight = estimates.means[others, own], visits + estimates.prior_visits
     mean += (PRIOR_MEAN - mean) * estimates.prior_visits / weight
-    return min(max(mean + estimates.bonus / math.sqrt(weight), 0.0), 1.0)
+    variance = max(estimates.variance, (estimates.squares[others, own] + UNSEEN_SQUARE) / visits)
+    return min(max(mean + estimates.widths[others] * math.sqrt(variance / weight), 0.0), 1.0)
 
 
 def _variance(estimates: EstimatesState) -> float:
