@@ -15,7 +15,7 @@ class RecencyLearner:
     def __init__(self, game: am.StageGame, player: int, seed: int, step: float = 0.02) -> None:
         self.rng = np.random.default_rng(seed)
         self.step = step
-        self.values = np.full(game.action_counts[player], game.payoffs[player].max())
+        self.values = np.full(game.action_counts[player], game.payoff_bounds[player][1])
         # Optional: with a `strategy`, tournaments can also tell whether it converges.
         self.strategy = np.full(len(self.values), 1 / len(self.values))
 

@@ -42,7 +42,7 @@ def check_shape(shape: Sequence[int]) -> None:
     if len(shape) < 2 or shape[0] != len(shape) - 1:
         hint = ""
         if len(shape) == 2:
-            hint = "; for a zero-sum matrix A, pass [A, -A]"
+            hint = "; for one matrix A, pass [A, -A] if it is zero-sum, or [A, A.T] if symmetric"
         elif shape and shape[-1] == len(shape) - 1:
             hint = f"; {_PLAYERS_LAST}"
         raise InputError(
