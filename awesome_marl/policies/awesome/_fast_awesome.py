@@ -218,7 +218,7 @@ class FastAwesome(EpochLearner):
         source="this project",
         knows="the game",
         sees="joint actions",
-        guarantees="best response; Nash in self-play",
+        guarantees="in the limit: best response; Nash in self-play without trembles",
         counts=True,
     )
 

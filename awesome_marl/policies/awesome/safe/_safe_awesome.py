@@ -41,7 +41,8 @@ class SafeAwesome(InformedLearner):
         source="this project",
         knows="the game",
         sees="joint actions",
-        guarantees="best response; Nash in self-play; its security level",
+        guarantees="in the limit: best response; Nash in self-play without trembles; "
+        "its security level",
         counts=True,
     )
 
