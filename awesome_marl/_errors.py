@@ -1,11 +1,14 @@
 """The package's errors, and helpers for wording them."""
 
 import difflib
+import functools
 import importlib
 import itertools
+import os
+import sys
 import sysconfig
 import traceback
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from types import ModuleType
 
@@ -71,15 +74,27 @@ def describe_failure(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}{place}{notes}"
 
 
-def is_users_file(name: str) -> bool:
+@functools.cache
+def _standard_folders() -> list[str]:
+    """Windows keeps the standard library's compiled modules apart from the rest."""
+    loaded_from, compiled = Path(traceback.__file__).parent, Path(sys.base_exec_prefix, "DLLs")
+    return [os.path.realpath(it) for it in (sysconfig.get_path("stdlib"), loaded_from, compiled)]
+
+
+def _is_standard(path: Path) -> bool:
+    """Links are followed, since Homebrew's Python names one folder and loads from another."""
+    return any(map(Path(os.path.realpath(path.parent)).is_relative_to, _standard_folders()))
+
+
+def is_users_file(name: str, is_standard: Callable[[Path], bool] = _is_standard) -> bool:
     """False for this package, the standard library, installed libraries and generated code."""
     path = Path(name)
     if name.startswith("<"):
         return name.startswith(("<ipython-input", "<stdin", "<python-input"))
     is_installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
-    is_standard = path.is_relative_to(sysconfig.get_path("stdlib"))
     is_compiled = path.suffix in (".pyx", ".pxd", ".pxi", ".c", ".cpp")
-    return not (is_installed or is_standard or is_compiled or _is_ours(name) or name in _BUILT_IN)
+    is_ours = _is_ours(name)
+    return not (is_installed or is_compiled or is_ours or name in _BUILT_IN or is_standard(path))
 
 
 def _is_ours(name: str) -> bool:

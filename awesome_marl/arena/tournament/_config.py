@@ -17,6 +17,7 @@ from awesome_marl._errors import InputError, brief
 from awesome_marl._files import replacing
 from awesome_marl._specs import format_spec
 from awesome_marl.arena.tournament._entries import Entrant, resolve_entrants
+from awesome_marl.arena.tournament._fingerprint import is_unchanged
 from awesome_marl.arena.tournament._plan import Field, Terms
 from awesome_marl.games._load import is_game_name, load_game, save_game
 from awesome_marl.games._stage_game import StageGame
@@ -178,7 +179,7 @@ def _read_policy(entry: Any, folder: Path) -> Any:
         raise InputError(f"{brief(entry)} is no policy: give its name, or file.py:Class")
     if isinstance(entry, dict) and "fingerprint" in entry:
         (entrant,) = resolve_entrants([spec], []).values()
-        if entrant.fingerprint != entry["fingerprint"]:
+        if not is_unchanged(entrant.fingerprint, entry["fingerprint"]):
             raise InputError(f"{spec} has changed; remove its fingerprint to accept that")
     return spec
 

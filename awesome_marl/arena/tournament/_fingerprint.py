@@ -11,7 +11,8 @@ import functools
 import hashlib
 import importlib.util
 import sys
-from collections.abc import Iterator, Mapping
+import sysconfig
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -46,20 +47,33 @@ def package_digest() -> str:
     return hashlib.sha256((PACKAGE_CODE + np.__version__).encode()).hexdigest()
 
 
+class _Fingerprint(str):
+    former: Callable[[], str]
+    """What release 0.3 made of the same thing. It can take seconds, so it waits to be needed."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)
+
+
 def fingerprint_of_module(module: ModuleType, modules: Modules) -> str:
     """Covers its file and the user's modules that it imports, at any depth, but no comments.
     Adds them all to `modules`."""
-    found: dict[Path, tuple[str, str]] = {}
-    name = module.__name__ if module.__spec__ else ""
-    _read_with_imports(Path(module.__file__ or ""), name, module.__package__ or "", found)
-    for path, (name, _) in found.items():
-        if name not in ("", "__main__") and not path.is_relative_to(PACKAGE):
-            modules[name] = code_of(path)
-    return hashlib.sha256(repr([text for _, text in found.values()]).encode()).hexdigest()
+    fingerprint = _Fingerprint(_Walk(modules).digest_of_files(module))
+    fingerprint.former = lambda: _FormerWalk({}).digest_of_files(module)
+    return fingerprint
 
 
 def fingerprint_of_object(source: object, modules: Modules) -> str:
-    return _Walk(modules).digest(source)
+    fingerprint = _Fingerprint(_Walk(modules).digest(source))
+    fingerprint.former = lambda: _FormerWalk({}).digest(source)
+    return fingerprint
+
+
+def is_unchanged(fingerprint: str | None, stored: object) -> bool:
+    """Whether a fingerprint is of the same thing as one that any release stored."""
+    return fingerprint == stored or (
+        isinstance(fingerprint, _Fingerprint) and fingerprint.former() == stored
+    )
 
 
 def code_of(path: Path) -> str:
@@ -75,28 +89,9 @@ def _code_in(source: bytes) -> str:
     return hashlib.sha256(ast.unparse(ast.parse(source)).encode()).hexdigest()
 
 
-def _read_with_imports(
-    path: Path, name: str, package: str, found: dict[Path, tuple[str, str]]
-) -> None:
-    if path in found:
-        return
-    try:
-        tree = ast.parse(path.read_bytes())
-    except (OSError, SyntaxError, ValueError):
-        found[path] = name, ""  # Its matches will say what is wrong.
-        return
-    found[path] = name, ast.unparse(tree)
-    for imported in _imported_names(tree, package):
-        with contextlib.suppress(Exception):  # Finding a submodule runs its package.
-            top = imported.partition(".")[0]
-            if top == package.partition(".")[0] or _is_users(importlib.util.find_spec(top)):
-                spec: Any = importlib.util.find_spec(imported)
-                if spec.origin.endswith(".py"):
-                    _read_with_imports(Path(spec.origin), imported, spec.parent, found)
-
-
-def _is_users(spec: Any) -> bool:
-    return is_users_file(spec.origin or next(iter(spec.submodule_search_locations)))
+def _file_of(name: str) -> str:
+    spec: Any = importlib.util.find_spec(name)
+    return spec.origin or next(iter(spec.submodule_search_locations))
 
 
 def _imported_names(tree: ast.AST, package: str) -> Iterator[str]:
@@ -131,11 +126,42 @@ class _Walk:
             )
         return self._seen[id(value)][1]
 
+    def digest_of_files(self, module: ModuleType) -> str:
+        found: dict[Path, tuple[str, str]] = {}
+        name = module.__name__ if module.__spec__ else ""
+        self._read_with_imports(Path(module.__file__ or ""), name, module.__package__ or "", found)
+        for path, (name, _) in found.items():
+            if name not in ("", "__main__") and not path.is_relative_to(PACKAGE):
+                self._modules[name] = code_of(path)
+        return hashlib.sha256(repr([text for _, text in found.values()]).encode()).hexdigest()
+
+    def _read_with_imports(
+        self, path: Path, name: str, package: str, found: dict[Path, tuple[str, str]]
+    ) -> None:
+        if path in found:
+            return
+        try:
+            tree = ast.parse(path.read_bytes())
+        except (OSError, SyntaxError, ValueError):
+            found[path] = name, ""  # Its matches will say what is wrong.
+            return
+        found[path] = name, ast.unparse(tree)
+        for imported in _imported_names(tree, package):
+            with contextlib.suppress(Exception):  # Finding a submodule runs its package.
+                top = imported.partition(".")[0]
+                if top == package.partition(".")[0] or self._is_users(_file_of(top)):
+                    spec: Any = importlib.util.find_spec(imported)
+                    if spec.origin.endswith(".py"):
+                        self._read_with_imports(Path(spec.origin), imported, spec.parent, found)
+
+    def _is_users(self, file: str) -> bool:
+        return is_users_file(file)
+
     def _parts(self, value: Any) -> list[Any]:
         if isinstance(value, ModuleType):
             file = getattr(value, "__file__", None)
-            if file and is_users_file(file):
-                return [fingerprint_of_module(value, self._modules)]
+            if file and self._is_users(file):
+                return [self.digest_of_files(value)]
             return [value.__name__]
         if isinstance(value, type | FunctionType):
             return self._definition(value)
@@ -195,6 +221,13 @@ class _Walk:
         if isinstance(parts, str):
             return [parts]
         return [list(part) if isinstance(part, Iterator) else part for part in parts]
+
+
+class _FormerWalk(_Walk):
+    """Release 0.3's, which also took in things that are no part of a policy."""
+
+    def _is_users(self, file: str) -> bool:
+        return is_users_file(file, lambda path: path.is_relative_to(sysconfig.get_path("stdlib")))
 
 
 def _names_in(code: CodeType) -> set[str]:

@@ -10,7 +10,7 @@ from awesome_marl import __version__
 from awesome_marl._errors import InputError
 from awesome_marl.arena._curves import checkpoint_rounds
 from awesome_marl.arena.tournament._entries import Entrant
-from awesome_marl.arena.tournament._fingerprint import package_digest
+from awesome_marl.arena.tournament._fingerprint import is_unchanged, package_digest
 from awesome_marl.arena.tournament._plan import Field, Terms, seating_of
 from awesome_marl.arena.tournament._provenance import provenance
 from awesome_marl.arena.tournament._store import HAS_SEATED, Store
@@ -40,14 +40,15 @@ def configuring(
         raise _conflict(store, f"it has the metric {dropped[0]}, which is not listed now")
     with store.sql:
         for name, fingerprint in store.metrics.items():
-            if metrics[name].fingerprint != fingerprint:  # Its matches become pending.
+            if not is_unchanged(metrics[name].fingerprint, fingerprint):  # Its matches are pending.
                 forget = "UPDATE matches SET metrics = json_remove(metrics, ?)"
                 store.sql.execute(forget, (f"$.own.{name}",))
         for label in replay:
             store.sql.execute(f"DELETE FROM matches WHERE {HAS_SEATED}", (label,))
         identities = {label: entrant.identity for label, entrant in entrants.items()}
         prints = {label: entrant.fingerprint for label, entrant in entrants.items()}
-        edited = {k for k, v in stored.get("fingerprints", {}).items() if prints.get(k) != v}
+        earlier = stored.get("fingerprints", {})
+        edited = {k for k, v in earlier.items() if not is_unchanged(prints.get(k), v)}
         digests = {label: game._digest for label, game in games.items()}
         _reconcile(store, "games", "game", "game = ?", digests)
         _reconcile(

@@ -106,7 +106,7 @@ class Closure(Digested):
                 place = f"{code.co_name} ({code.co_filename}, line {code.co_firstlineno})"
                 raise InputError(f"{place} is recursive; write it as a loop")
         except InputError:
-            if "site-packages" not in function.__code__.co_filename:
+            if "-packages" not in function.__code__.co_filename:
                 raise
             return function  # A library's, which Numba refuses at the line that calls it.
         self._helpers.append(helper)
