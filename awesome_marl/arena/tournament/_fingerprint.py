@@ -30,6 +30,8 @@ _INCIDENTAL = {
     "__slotnames__",
     "_abc_impl",
 }
+_ANNOTATING = {"__annotate_func__", "__annotations_cache__", "__classdictcell__"}
+"""From Python 3.14, these come and go as a class is inspected or pickled."""
 _SEEDING = ("_seed", "_lacks_a_seed")
 _FINGERPRINTED_VERSION = 3
 """Stored fingerprints include this version of pickles, and must go on matching."""
@@ -207,10 +209,17 @@ class _Walk:
             return [value.__qualname__, module]
         if isinstance(value, type):
             members = {k: v for k, v in sorted(vars(value).items()) if k not in _INCIDENTAL}
-            return [value.__name__, value.__bases__, members]
+            return [value.__name__, value.__bases__, self._lasting(members)]
         used = {name: value.__globals__.get(name) for name in sorted(_names_in(value.__code__))}
         cells = [_held(cell) for cell in value.__closure__ or ()]
         return [value.__code__, value.__defaults__, value.__kwdefaults__, used, cells]
+
+    def _lasting(self, members: dict[str, Any]) -> dict[str, Any]:
+        if not members.get("__annotations__"):  # Before Python 3.14, reading them adds them.
+            members.pop("__annotations__", None)
+        if names := members.get("__static_attributes__"):  # Python 3.13.0 gives them in any order.
+            members["__static_attributes__"] = sorted(names)
+        return {name: member for name, member in members.items() if name not in _ANNOTATING}
 
     def _reduced(self, value: Any) -> list[Any]:
         try:
@@ -228,6 +237,9 @@ class _FormerWalk(_Walk):
 
     def _is_users(self, file: str) -> bool:
         return is_users_file(file, lambda path: path.is_relative_to(sysconfig.get_path("stdlib")))
+
+    def _lasting(self, members: dict[str, Any]) -> dict[str, Any]:
+        return members
 
 
 def _names_in(code: CodeType) -> set[str]:

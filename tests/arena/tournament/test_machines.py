@@ -1,5 +1,6 @@
 """Other installations of Python, other versions of it, and other processors."""
 
+import functools
 import json
 import os
 import sqlite3
@@ -10,13 +11,19 @@ from contextlib import closing
 import pytest
 from helpers import ROOT, run_cli
 
+import awesome_marl as am
+from awesome_marl.arena.tournament._entries import shipped
+from awesome_marl.arena.tournament._fingerprint import _Walk
+
+run = functools.partial(am.tournament, seeds=1, rounds=9, workers=1, report=False)
+
 QUICKLY = ["--seeds", 1, "--rounds", 9, "--workers", 1, "--no-report"]
 
 
 def printed_by(script, **options):
-    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, **options)
-    assert run.returncode == 0, run.stderr
-    return run.stdout.strip()
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
 
 
 def store_setting(folder, name, value):
@@ -95,3 +102,59 @@ def test_what_release_0_3_stored_under_homebrew_resumes(tmp_path, homebrew):
         f"games = ['chicken']\npolicies = [{{policy = 'mine.py:Mine', fingerprint = '{former}'}}]"
     )
     printed_by("import awesome_marl as am; am.read_config('old.toml')", **homebrew)
+
+
+HEADS = {
+    "plain": "class Mine:\n    step = 0.1",
+    "annotated": "class Mine:\n    step: float = 0.1",
+    "dataclass": "@dataclasses.dataclass\nclass Mine:\n    step: float = 0.1",
+    "named tuple": "class Mine(typing.NamedTuple):\n    step: float = 0.1",
+    "subclass": "class Base:\n    step: float = 0.1\nclass Mine(Base):",
+}
+
+
+def defined(head):
+    cell = {"__name__": "__main__"}
+    exec(
+        f"import dataclasses, typing\n{head}\n"
+        "    def act(self, observation: object) -> int: return 0\n"
+        "    def observe(self, observation, reward): pass\n",
+        cell,
+    )
+    return cell["Mine"]
+
+
+@pytest.mark.parametrize("head", HEADS.values(), ids=HEADS)
+def test_a_class_keeps_its_fingerprint_when_it_is_pickled_inspected_or_moved(head):
+    entrant = shipped(mine := defined(head))
+    entrant.unpacked()
+    assert isinstance(mine.__annotations__, dict)
+    assert shipped(mine).fingerprint == entrant.fingerprint
+    assert shipped(defined("\n\n" + head)).fingerprint == entrant.fingerprint
+    assert shipped(defined(head.replace("0.1", "0.2"))).fingerprint != entrant.fingerprint
+
+
+def test_the_order_of_a_classes_static_attributes_does_not_count():
+    first, second = (defined(HEADS["plain"]) for _ in range(2))
+    first.__static_attributes__, second.__static_attributes__ = ("a", "b"), ("b", "a")
+    assert shipped(first).fingerprint == shipped(second).fingerprint
+
+
+def test_an_annotated_class_resumes_also_from_its_config(tmp_path):
+    mine = defined(HEADS["annotated"])
+    run("chicken", mine, out=tmp_path)
+    assert run("chicken", mine, out=tmp_path).reused == 3
+    again = run_cli("tournament", "--config", tmp_path / "config.toml", "--out", tmp_path, *QUICKLY)
+    assert "3 of them reused" in again.stdout, again.stderr
+
+
+def test_a_class_whose_annotations_release_0_3_counted_resumes(tmp_path, monkeypatch):
+    def inspected():
+        mine = defined(HEADS["plain"])
+        assert mine.__annotations__ == {}
+        return mine
+
+    with monkeypatch.context() as formerly:
+        formerly.setattr(_Walk, "_lasting", lambda self, members: members)
+        run("chicken", inspected(), out=tmp_path)
+    assert run("chicken", inspected(), out=tmp_path).reused == 3
