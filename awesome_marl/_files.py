@@ -3,9 +3,10 @@
 import contextlib
 import os
 import sys
-import tempfile
+import uuid
 from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 
 @contextlib.contextmanager
@@ -22,13 +23,25 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.unlink()
 
 
+@contextlib.contextmanager
+def probe_file(folder: Path) -> Iterator[BinaryIO]:
+    """A new file, for a moment. `tempfile` would retry a protected folder on Windows for hours."""
+    path = folder / f".{uuid.uuid4().hex}.probe"
+    try:
+        with path.open("xb") as file:
+            yield file
+    finally:
+        with contextlib.suppress(OSError):
+            path.unlink()
+
+
 def can_lock(folder: Path) -> bool:
     """Some network file systems cannot, which filelock may report as the lock being held."""
     if sys.platform == "win32":
         return True
     import fcntl
 
-    with tempfile.TemporaryFile(dir=folder) as probe:
+    with probe_file(folder) as probe:
         try:
             fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except OSError:

@@ -1,13 +1,18 @@
 """Machine code is never out of date, is made once, and can be done without."""
 
+import errno
 import gc
+import io
 import json
 import os
 import re
 import shutil
 import subprocess
 import sys
+import tempfile
 import weakref
+from pathlib import Path
+from types import SimpleNamespace
 
 import cloudpickle
 import pytest
@@ -15,6 +20,7 @@ from helpers import COMMAND, ROOT, run_cli
 
 import awesome_marl as am
 from awesome_marl import kit
+from awesome_marl.learning.compiler import _cache
 from awesome_marl.seating import POLICIES
 
 PLUGIN = """
@@ -182,6 +188,29 @@ def test_processes_that_start_together_compile_once_and_agree(tmp_path, cold):
     assert printed == {str(am.play("shapley", ["exp3", "cycle"], 999).joint_counts.tolist())}
     compiled = (tmp_path / "compiled").read_text().split()
     assert len(compiled) == len(set(compiled)) == 3
+
+
+def test_a_protected_folder_on_windows_is_tried_once(tmp_path, monkeypatch):
+    """There, `os.access` calls it writable, so `tempfile` takes each refusal for a taken name."""
+    protected, spare, tries = tmp_path / "protected", tmp_path / "spare", []
+
+    def guarded(opener):
+        def open_unless_protected(path, *arguments, **options):
+            if not isinstance(path, int) and Path(path).parent == protected:
+                tries.append(path)
+                assert len(tries) == 1
+                raise PermissionError(errno.EACCES, "Access is denied")
+            return opener(path, *arguments, **options)
+
+        return open_unless_protected
+
+    for module in (io, os):
+        monkeypatch.setattr(module, "open", guarded(module.open))
+    monkeypatch.setattr(tempfile, "_os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    monkeypatch.setattr(tempfile, "TemporaryFile", tempfile.NamedTemporaryFile)
+    monkeypatch.setattr(_cache, "_folders", lambda: [protected, spare])
+    _cache.write("key", b"code")
+    assert len(tries) == 1 and [it.name for it in spare.iterdir()] == ["key.rule"]
 
 
 def test_a_tournament_says_once_that_it_compiles(cold):

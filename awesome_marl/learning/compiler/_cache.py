@@ -6,13 +6,12 @@ A file is never out of date, only unused. Failing to read or write one costs a c
 import contextlib
 import hashlib
 import os
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 import platformdirs
 
-from awesome_marl._files import can_lock, replacing
+from awesome_marl._files import can_lock, probe_file, replacing
 
 _KEPT_FILES = 500
 _LONGEST_WAIT = 120
@@ -62,6 +61,6 @@ def _writable_folder() -> Path | None:
     for folder in _folders():
         with contextlib.suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return folder
+            with probe_file(folder):
+                return folder
     return None
