@@ -19,6 +19,13 @@ from awesome_marl._specs import format_spec
 from awesome_marl.arena.tournament._entries import Entrant, resolve_entrants
 from awesome_marl.arena.tournament._fingerprint import is_unchanged
 from awesome_marl.arena.tournament._plan import Field, Terms
+from awesome_marl.arena.tournament._rounding import (
+    depends_on_machine,
+    differs_by_rounding,
+    is_named,
+    stored_game,
+)
+from awesome_marl.arena.tournament._store import open_store
 from awesome_marl.games._load import is_game_name, load_game, save_game
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.seating._plugins import Plugin
@@ -38,6 +45,7 @@ SETTINGS = (
 _HEADER = (
     "# Written by awesome-marl. Repeat with: awesome-marl tournament --config FILE --out DIR\n"
 )
+_INPUTS = "inputs"
 _MOST_INLINE_PAYOFFS = 2000
 _MAX_BYTES = 100_000_000
 
@@ -131,12 +139,14 @@ def _parsed(path: Path) -> dict[str, Any]:
 
 
 def _game_entry(game: StageGame, folder: Path) -> dict[str, Any]:
-    with contextlib.suppress(InputError):
-        if is_game_name(game.name) and load_game(game.name) == game:
-            return {"game": game.name, "digest": game._digest[:16]}
+    digest = game._digest[:16]
+    if is_named(game):
+        if depends_on_machine(game):
+            save_game(game, folder / _input_name(folder, f"{digest}.json"))
+        return {"game": game.name, "digest": digest}
     if type(game) is StageGame and game._size <= _MOST_INLINE_PAYOFFS and game.noise is None:
         return game._labels | {"payoffs": game.payoffs.tolist()}
-    save_game(game, folder / (name := _input_name(folder, f"{game._digest[:16]}.json")))
+    save_game(game, folder / (name := _input_name(folder, f"{digest}.json")))
     return {"game": name}
 
 
@@ -150,9 +160,28 @@ def _read_game(entry: Any, folder: Path) -> Any:
             one_of("key of a game", key, ("payoffs", "name", "player_names", "action_names"))
         return StageGame(**entry)
     game = load_game(_read_game(entry["game"], folder))
-    if not game._digest.startswith(str(entry.get("digest", ""))):
-        raise InputError(f"{entry['game']} now has other payoffs; remove its digest to accept that")
-    return game
+    if game._digest.startswith(digest := str(entry.get("digest", ""))):
+        return game
+    recorded = _recorded_game(digest, folder)
+    if recorded and differs_by_rounding(game, recorded):
+        return recorded
+    if not recorded and depends_on_machine(game):
+        raise InputError(
+            f"{entry['game']} has other payoffs here, perhaps only because this machine rounds "
+            f"differently. To use the run's own, keep its {_INPUTS} folder or tournament.sqlite "
+            "beside this file. Or remove the digest, which gives the matches other seeds"
+        )
+    raise InputError(f"{entry['game']} now has other payoffs; remove its digest to accept that")
+
+
+def _recorded_game(digest: str, folder: Path) -> StageGame | None:
+    """Release 0.3 kept a named game's payoffs only with its results."""
+    with contextlib.suppress(InputError, OSError):
+        if (game := load_game(folder / _INPUTS / f"{digest}.json"))._digest.startswith(digest):
+            return game
+    with contextlib.suppress(InputError, OSError), open_store(folder) as store:
+        return stored_game(store, digest)
+    return None
 
 
 def _policy_entry(entrant: Entrant, folder: Path) -> str | dict[str, str]:
@@ -185,5 +214,5 @@ def _read_policy(entry: Any, folder: Path) -> Any:
 
 
 def _input_name(folder: Path, name: str) -> str:
-    (folder / "inputs").mkdir(exist_ok=True)
-    return f"inputs/{name}"
+    (folder / _INPUTS).mkdir(exist_ok=True)
+    return f"{_INPUTS}/{name}"

@@ -32,6 +32,7 @@ from awesome_marl.arena.tournament._plan import MAX_MATCHES, Field, Terms
 from awesome_marl.arena.tournament._remeasuring import store_outcomes
 from awesome_marl.arena.tournament._result import TournamentResult, result_of
 from awesome_marl.arena.tournament._resuming import configuring, outdated
+from awesome_marl.arena.tournament._rounding import as_stored
 from awesome_marl.arena.tournament._same_code import SameCode
 from awesome_marl.arena.tournament._spot_check import changed_policies
 from awesome_marl.arena.tournament._store import FILE_NAME, Store, open_store
@@ -150,6 +151,7 @@ def tournament(
     backend: Backend = LocalBackend(workers) if scheduler is None else DaskBackend(scheduler)
     backend = SameCode(backend, [*entrants.values(), *measures.values()])
     with contextlib.closing(backend), _claim(folder), open_store(folder, create=True) as store:
+        games = as_stored(games, store)
         is_same_code = store.settings.get("code") == package_digest()
         suspects = [k for k, it in entrants.items() if not (it.is_built_in and is_same_code)]
         with configuring(store, games, entrants, field, seeds, terms, replay, measures):

@@ -3,10 +3,11 @@
 import functools
 import json
 import os
+import shutil
 import sqlite3
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, contextmanager
 
 import pytest
 from helpers import ROOT, run_cli
@@ -14,6 +15,8 @@ from helpers import ROOT, run_cli
 import awesome_marl as am
 from awesome_marl.arena.tournament._entries import shipped
 from awesome_marl.arena.tournament._fingerprint import _Walk
+from awesome_marl.games._count_game import counted_from_rows
+from awesome_marl.games._load import NAMED_GAMES
 
 run = functools.partial(am.tournament, seeds=1, rounds=9, workers=1, report=False)
 
@@ -158,3 +161,65 @@ def test_a_class_whose_annotations_release_0_3_counted_resumes(tmp_path, monkeyp
         formerly.setattr(_Walk, "_lasting", lambda self, members: members)
         run("chicken", inspected(), out=tmp_path)
     assert run("chicken", inspected(), out=tmp_path).reused == 3
+
+
+@contextmanager
+def payoffs_scaled(name, factor):
+    """Within this, a named game is built as another machine or release might build it."""
+    build = NAMED_GAMES[name]
+
+    @functools.wraps(build)
+    def scaled(*arguments, **options):
+        game = build(*arguments, **options)
+        if isinstance(game, am.CountGame):
+            return counted_from_rows(game._rows * factor, game.n_players, game.action_names[0])
+        return am.StageGame(game.payoffs * factor, action_names=game.action_names)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(NAMED_GAMES, name, scaled)
+        yield
+
+
+LAST_BITS = 1 + 2**-51
+
+
+@pytest.mark.parametrize(
+    "game",
+    ["bertrand(players=3)", "braess(players=4)", "congestion(players=4)", "random_correlated"],
+)
+def test_a_config_gives_the_payoffs_of_the_machine_that_wrote_it(tmp_path, game):
+    with payoffs_scaled(game.partition("(")[0], LAST_BITS):
+        theirs = am.load_game(game)
+        run(game, "uniform", out=tmp_path, self_play=True)
+    (tmp_path / "tournament.sqlite").unlink()
+    assert am.read_config(tmp_path / "config.toml")["games"][game] == theirs != am.load_game(game)
+
+
+def test_a_run_from_another_processor_repeats_and_resumes_exactly(tmp_path):
+    bertrand = functools.partial(run, "bertrand", "uniform", self_play=True)
+    with payoffs_scaled("bertrand", LAST_BITS):
+        bertrand(out=tmp_path / "whole", seeds=2)
+        bertrand(out=tmp_path / "half")
+    shutil.rmtree(tmp_path / "whole/inputs")  # Release 0.3 wrote none.
+    run(**am.read_config(tmp_path / "whole/config.toml"), out=tmp_path / "again")
+    assert bertrand(out=tmp_path / "half", seeds=2).reused == 1
+    assert len({it.read_bytes() for it in tmp_path.glob("*/results.csv")}) == 1
+    (tmp_path / "whole/tournament.sqlite").unlink()
+    with pytest.raises(am.InputError, match="this machine rounds differently"):
+        am.read_config(tmp_path / "whole/config.toml")
+
+
+def test_a_game_that_has_really_changed_is_refused(tmp_path):
+    def resume(game):
+        return run({"it": game}, "uniform", out=tmp_path, self_play=True)
+
+    resume("bertrand")
+    own = am.StageGame(am.load_game("bertrand").payoffs * LAST_BITS, name="bertrand")
+    for game in (own, "bertrand(cost=1.000000000001)"):
+        with pytest.raises(am.InputError, match="'it', which has changed"):
+            resume(game)
+    with payoffs_scaled("bertrand", 1 + 1e-9):
+        with pytest.raises(am.InputError, match="'it', which has changed"):
+            resume("bertrand")
+        with pytest.raises(am.InputError, match="now has other payoffs"):
+            am.read_config(tmp_path / "config.toml")
