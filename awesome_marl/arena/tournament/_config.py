@@ -9,7 +9,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
 import tomli_w
 
 from awesome_marl._checks import one_of
@@ -19,6 +18,7 @@ from awesome_marl._specs import format_spec
 from awesome_marl.arena.tournament._entries import Entrant, resolve_entrants
 from awesome_marl.arena.tournament._fingerprint import is_unchanged
 from awesome_marl.arena.tournament._plan import Field, Terms
+from awesome_marl.arena.tournament._pythons import PYTHON, python_note, unpickled
 from awesome_marl.arena.tournament._rounding import (
     depends_on_machine,
     differs_by_rounding,
@@ -190,17 +190,22 @@ def _policy_entry(entrant: Entrant, folder: Path) -> str | dict[str, str]:
         return source
     if isinstance(source, Plugin):
         spec = f"{source.module or source.path}:{format_spec(source.name, source.options)}"
-        return {"policy": spec, "fingerprint": entrant.fingerprint}
+        return {"policy": spec, "fingerprint": entrant.fingerprint, "python": PYTHON}
     name = _input_name(folder, f"{entrant.fingerprint[:16]}.pickle")
     with replacing(folder / name) as scratch:
         scratch.write_bytes(source)
-    return {"pickle": name}
+    return {"pickle": name, "python": PYTHON}
 
 
 def _read_policy(entry: Any, folder: Path) -> Any:
+    python = entry.get("python") if isinstance(entry, dict) else None
+    if not isinstance(python, str | None):
+        raise InputError(
+            f'python must be a version in quotes, like "{PYTHON}", not {brief(python)}'
+        )
     if isinstance(entry, dict) and isinstance(entry.get("pickle"), str):
         try:
-            return cloudpickle.loads((folder / entry["pickle"]).read_bytes())
+            return unpickled(folder / entry["pickle"], python)
         except Exception as error:  # Any object's own unpickling code may run.
             raise InputError(f"cannot load {entry['pickle']}: {error}") from error
     spec = entry.get("policy") if isinstance(entry, dict) else entry
@@ -209,7 +214,8 @@ def _read_policy(entry: Any, folder: Path) -> Any:
     if isinstance(entry, dict) and "fingerprint" in entry:
         (entrant,) = resolve_entrants([spec], []).values()
         if not is_unchanged(entrant.fingerprint, entry["fingerprint"]):
-            raise InputError(f"{spec} has changed; remove its fingerprint to accept that")
+            note = python_note([python] if python else [])
+            raise InputError(f"{spec} has changed{note}; remove its fingerprint to accept that")
     return spec
 
 

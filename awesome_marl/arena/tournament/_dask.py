@@ -1,6 +1,7 @@
 """Running tasks on a Dask cluster. They carry their games and plug-ins, so no disk is shared."""
 
 import contextlib
+import platform
 import time
 import warnings
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from concurrent.futures import BrokenExecutor, Future, InvalidStateError
 from typing import Any, TypeVar
 
 from awesome_marl._errors import InputError, import_extra
+from awesome_marl.arena.tournament._pythons import PYTHON, is_this_python
 
 T = TypeVar("T")
 
@@ -64,11 +66,23 @@ class DaskBackend:
                 with contextlib.suppress(InvalidStateError):
                     task[0].set_exception(BrokenExecutor(worker))
                 task[1].cancel()
-        self._check_release([worker for worker in present if worker not in self._tasks])
+        if joined := [worker for worker in present if worker not in self._tasks]:
+            self._check_python(joined)
+            self._check_release(joined)
         self._tasks = {worker: self._tasks.get(worker) for worker in present}
         if self._had_workers and not present:
             warnings.warn(f"waiting for workers to join {self._address}", stacklevel=2)
         self._called_at, self._had_workers = time.monotonic(), bool(present)
+
+    def _check_python(self, workers: list[str]) -> None:
+        """This comes first, and travels by name, since our bytecode would crash another Python."""
+        answers = self._client.run(platform.python_version, workers=workers, on_error="ignore")
+        for worker, found in answers.items():
+            if not is_this_python(found):
+                raise InputError(
+                    f"the worker at {worker} has Python {found}, but this is {PYTHON}. Use the "
+                    "same version of Python everywhere"
+                )
 
     def _check_release(self, workers: list[str]) -> None:
         """Another release might not even unpickle our tasks, so this one travels by value."""
@@ -79,7 +93,7 @@ class DaskBackend:
             except ImportError:
                 return "no awesome-marl"
 
-        answers = self._client.run(release, workers=workers, on_error="ignore") if workers else {}
+        answers = self._client.run(release, workers=workers, on_error="ignore")
         for worker, found in answers.items():
             if found != release():
                 raise InputError(

@@ -12,6 +12,7 @@ from typing import Any
 from awesome_marl import __version__
 from awesome_marl._errors import brief
 from awesome_marl.arena.tournament._entries import Entrant
+from awesome_marl.arena.tournament._pythons import python_note
 from awesome_marl.seating._adapters import is_adapter
 from awesome_marl.seating._registry import is_policy_object, resolve
 
@@ -28,6 +29,12 @@ def provenance(entrants: Mapping[str, Entrant], stored: Mapping[str, Any]) -> di
         "versions": list(dict.fromkeys([*stored.get("versions", []), *versions])),
         "commands": list(dict.fromkeys(commands)),
     }
+
+
+def has_changed(stored: Mapping[str, Any]) -> str:
+    """What to say of a policy whose fingerprint is not the stored one."""
+    named = (it.partition(" ") for it in stored.get("versions", []))
+    return "has changed" + python_note(version for name, _, version in named if name == "Python")
 
 
 def _resolved_options(entrant: Entrant) -> str:

@@ -12,7 +12,7 @@ from awesome_marl.arena._curves import checkpoint_rounds
 from awesome_marl.arena.tournament._entries import Entrant
 from awesome_marl.arena.tournament._fingerprint import is_unchanged, package_digest
 from awesome_marl.arena.tournament._plan import Field, Terms, seating_of
-from awesome_marl.arena.tournament._provenance import provenance
+from awesome_marl.arena.tournament._provenance import has_changed, provenance
 from awesome_marl.arena.tournament._store import HAS_SEATED, Store
 from awesome_marl.arena.tournament._worker import CHECKPOINTS, PLAYED
 from awesome_marl.games._formats._json import write_json
@@ -104,7 +104,7 @@ def _reconcile(
             continue
         if _any_played(store, condition, label):
             if table == "policies" and label in wanted:
-                raise outdated(store, [label], "has changed")
+                raise outdated(store, [label], has_changed(store.settings))
             change = "has changed" if label in wanted else "is not listed now"
             raise _conflict(store, f"it has results for the {noun} {label!r}, which {change}")
         store.sql.execute(f"DELETE FROM matches WHERE {condition}", (label,))

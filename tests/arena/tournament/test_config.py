@@ -43,6 +43,7 @@ def test_a_config_repeats_a_run_exactly(tmp_path):
         ("version = 2", "has version 2"),
         ("game = ['chicken']", "Did you mean 'games'"),
         ("games = ['chicken']", "needs a list or table of policies"),
+        ("games = []\npolicies = [{policy = 'nash', python = 3.1}]", "version in quotes"),
         ("games = [3]\npolicies = []", "3 is no game"),
     ],
 )

@@ -1,5 +1,6 @@
 """Other installations of Python, other versions of it, and other processors."""
 
+import dis
 import functools
 import json
 import os
@@ -9,12 +10,14 @@ import subprocess
 import sys
 from contextlib import closing, contextmanager
 
+import cloudpickle
 import pytest
 from helpers import ROOT, run_cli
 
 import awesome_marl as am
 from awesome_marl.arena.tournament._entries import shipped
 from awesome_marl.arena.tournament._fingerprint import _Walk
+from awesome_marl.arena.tournament._pythons import PYTHON
 from awesome_marl.games._count_game import counted_from_rows
 from awesome_marl.games._load import NAMED_GAMES
 
@@ -223,3 +226,39 @@ def test_a_game_that_has_really_changed_is_refused(tmp_path):
             resume("bertrand")
         with pytest.raises(am.InputError, match="now has other payoffs"):
             am.read_config(tmp_path / "config.toml")
+
+
+def test_code_from_another_python_is_refused_with_the_cause(tmp_path):
+    (plugin := tmp_path / "mine.py").write_text("from awesome_marl import Cycle")
+    policies = {"class": defined(HEADS["plain"]), "file": f"{plugin}:Cycle", "named": am.Cycle}
+    run("chicken", policies, out=tmp_path, self_play=True)
+    config = tmp_path / "config.toml"
+    foreign = config.read_text().replace(f'python = "{PYTHON}"', 'python = "3.10"')
+    config.write_text(foreign)
+    with pytest.raises(am.InputError, match=f"code from Python 3.10, and this is {PYTHON}"):
+        am.read_config(config)
+    config.write_text(foreign.replace('"3.10"', f'"{PYTHON}"', 1))  # The others hold no bytecode.
+    assert am.read_config(config)["policies"]["named"] is am.Cycle
+    plugin.write_text("from awesome_marl import Cycle, kit")
+    with pytest.raises(am.InputError, match="Cycle has changed, or .* Python 3.10"):
+        am.read_config(config)
+    store_setting(tmp_path, "versions", ["numpy 2.0.0", "Python 3.10.4"])
+    with pytest.raises(am.InputError, match="'file', which has changed, or .* Python 3.10.4"):
+        run("chicken", policies, out=tmp_path, self_play=True)
+
+
+@pytest.mark.parametrize("fault", ["no resume", "unknown instruction"])
+def test_foreign_bytecode_is_noticed_where_release_0_3_recorded_no_version(tmp_path, fault):
+    def metric(match):
+        return 7
+
+    (tmp_path / "c.toml").write_text("games = []\npolicies = []\nmetrics.it.pickle = 'it'")
+    (tmp_path / "it").write_bytes(pickled := cloudpickle.dumps(metric))
+    assert am.read_config(tmp_path / "c.toml")["metrics"]["it"](None) == 7
+    ours, unknown = metric.__code__.co_code, max(set(range(256)) - set(dis.opmap.values()))
+    theirs = ours[:-2] + bytes([unknown, 0])
+    if fault == "no resume":
+        theirs = bytes([dis.opmap["NOP"]]) + ours[1:]
+    (tmp_path / "it").write_bytes(pickled.replace(ours, theirs))
+    with pytest.raises(am.InputError, match="code from another version of Python"):
+        am.read_config(tmp_path / "c.toml")

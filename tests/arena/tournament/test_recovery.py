@@ -290,3 +290,15 @@ def test_workers_with_other_code_are_refused(tmp_path, file, old, new, message):
     assert run.returncode == 2 and re.search(message, run.stderr), run.stderr
     with contextlib.closing(sqlite3.connect(here / "run/tournament.sqlite")) as store:
         assert store.execute("SELECT COUNT(*) FROM matches").fetchone() == (0,)
+
+
+def test_workers_with_another_python_are_refused(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import platform\n"
+        "def python_version(): return '3.10.4'\n"
+        "platform.python_version = python_version\n"
+    )
+    line = "tournament --games chicken --policies nash --out run --no-report --scheduler"
+    with cluster(tmp_path, os.environ | {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}"}) as address:
+        run = run_cli(*line.split(), address, cwd=tmp_path)
+    assert run.returncode == 2 and "has Python 3.10.4, but this is" in run.stderr, run.stderr
