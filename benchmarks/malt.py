@@ -16,7 +16,7 @@ from common import table
 import numpy as np
 
 import awesome_marl as am
-from awesome_marl.arena._metrics import match_metrics
+from awesome_marl.arena.match._metrics import match_metrics
 from awesome_marl.arena.tournament._backends import LocalBackend, run_all
 
 LEARNERS = """

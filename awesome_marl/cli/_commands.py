@@ -96,7 +96,7 @@ def run_report(options: Namespace) -> int:
 
 
 def run_roshambo(options: Namespace) -> int:
-    from awesome_marl.arena._roshambo import PUBLISHED, roshambo_scores
+    from awesome_marl.arena.studies._roshambo import PUBLISHED, roshambo_scores
 
     with announcing(say_compiling):
         scores = roshambo_scores(options.policies, options.episodes, options.seed, options.workers)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from awesome_marl._checks import checked_seed, distribution, one_of, whole_number
 from awesome_marl._errors import InputError, UnsupportedGameError
-from awesome_marl._old_pickles import PICKLE_VERSION, upgrade
+from awesome_marl._stored._migrations import PICKLE_VERSION, upgrade
 from awesome_marl._types import Floats
 from awesome_marl.games._count_game import CountGame
 from awesome_marl.games._load import GameLike, load_game

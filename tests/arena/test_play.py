@@ -4,7 +4,7 @@ from helpers import step_through
 from scipy import stats
 
 import awesome_marl as am
-from awesome_marl.arena._match import Match
+from awesome_marl.arena.match._match import Match
 from awesome_marl.learning._compiled_match import CompiledMatch, _split
 
 RPS = am.load_game("rock_paper_scissors")

@@ -107,7 +107,7 @@ def test_a_run_between_continua_reaches_none():
 
 
 def test_a_portrait_gives_the_inside_of_a_continuum_one_colour(monkeypatch):
-    monkeypatch.setattr("awesome_marl.arena._portrait._BASIN_STEPS", 4)
+    monkeypatch.setattr("awesome_marl.arena.studies._portrait._BASIN_STEPS", 4)
     (axes,) = am.phase_portrait(np.zeros((2, 2, 2)), steps=1, rounds=5, basins=True).axes
     names = [text.get_text() for text in axes.get_legend().get_texts()]
     assert [it for it in names if "ends at" in it] == ["ends at a continuum's inner points: 100.0%"]

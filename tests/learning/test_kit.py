@@ -13,7 +13,7 @@ from helpers import ROOT, learner, step_through
 
 import awesome_marl as am
 from awesome_marl import kit
-from awesome_marl.arena._match import Match
+from awesome_marl.arena.match._match import Match
 from awesome_marl.seating import POLICIES
 
 RPS = am.load_game("rock_paper_scissors")

@@ -11,10 +11,10 @@ from matplotlib.ticker import FuncFormatter
 
 from awesome_marl._style import COLOURS, GREY, fitted, rounds_axis, short_number
 from awesome_marl._types import Floats, Ints
-from awesome_marl.arena import _paths
-from awesome_marl.arena._metrics import SETTLED_GAIN
+from awesome_marl.arena.match._metrics import SETTLED_GAIN
 from awesome_marl.arena.report._labels import distinct
 from awesome_marl.arena.report._maps import WIDTH
+from awesome_marl.arena.studies import _paths
 from awesome_marl.arena.tournament._standings import mean_and_interval
 from awesome_marl.arena.tournament._summary import Summary
 from awesome_marl.games._stage_game import StageGame

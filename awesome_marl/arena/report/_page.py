@@ -14,7 +14,7 @@ from awesome_marl._errors import InputError
 from awesome_marl._files import replacing
 from awesome_marl._style import save_figure, style
 from awesome_marl._types import Floats
-from awesome_marl.arena._metrics import SETTLED_GAIN
+from awesome_marl.arena.match._metrics import SETTLED_GAIN
 from awesome_marl.arena.report import _figures, _html, _maps, _planes
 from awesome_marl.arena.report._html import folded, heading, scrolling, text
 from awesome_marl.arena.report._labels import number_name

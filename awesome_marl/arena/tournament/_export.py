@@ -4,7 +4,7 @@ import csv
 from typing import Any
 
 from awesome_marl._files import replacing
-from awesome_marl.arena._metrics import (
+from awesome_marl.arena.match._metrics import (
     LATER_MATCH_METRICS,
     MATCH_METRICS,
     MOST_SHARES,

@@ -20,6 +20,7 @@ from typing import Any
 import numpy as np
 
 from awesome_marl._errors import PACKAGE, is_users_file
+from awesome_marl._stored._homes import FINGERPRINTED_AS
 from awesome_marl.learning._policy_base import SeatedPolicy
 
 _INCIDENTAL = {
@@ -164,7 +165,7 @@ class _Walk:
             file = getattr(value, "__file__", None)
             if file and self._is_users(file):
                 return [self.digest_of_files(value)]
-            return [value.__name__]
+            return [FINGERPRINTED_AS.get(value.__name__, value.__name__)]
         if isinstance(value, type | FunctionType):
             return self._definition(value)
         if isinstance(value, CodeType):

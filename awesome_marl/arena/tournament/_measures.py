@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 
 from awesome_marl._errors import InputError, brief, describe_failure
-from awesome_marl.arena._metrics import (
+from awesome_marl.arena.match._metrics import (
     LATER_MATCH_METRICS,
     MATCH_METRICS,
     SEAT_METRICS,
     SWAP_REGRET,
     plain,
 )
-from awesome_marl.arena._result import MatchResult
+from awesome_marl.arena.match._result import MatchResult
 from awesome_marl.arena.tournament._entries import Entrant, shipped
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._protocol import Policy

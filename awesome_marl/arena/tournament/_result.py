@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from awesome_marl._checks import one_of, true_or_false, whole_number
-from awesome_marl.arena._frames import by_round_and_seat, frame
-from awesome_marl.arena._metrics import SEAT_METRICS
+from awesome_marl.arena.match._frames import by_round_and_seat, frame
+from awesome_marl.arena.match._metrics import SEAT_METRICS
 from awesome_marl.arena.tournament._measures import columns_of
 from awesome_marl.arena.tournament._meta_game import meta_game
 from awesome_marl.arena.tournament._robustness import Robustness, robustness

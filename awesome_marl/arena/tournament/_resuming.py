@@ -8,7 +8,7 @@ from typing import Any
 
 from awesome_marl import __version__
 from awesome_marl._errors import InputError
-from awesome_marl.arena._curves import checkpoint_rounds
+from awesome_marl.arena.match._curves import checkpoint_rounds
 from awesome_marl.arena.tournament._entries import Entrant
 from awesome_marl.arena.tournament._fingerprint import is_unchanged, package_digest
 from awesome_marl.arena.tournament._plan import Field, Terms, seating_of

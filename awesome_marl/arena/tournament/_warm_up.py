@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from awesome_marl._errors import UnsupportedGameError
-from awesome_marl.arena._play import play
+from awesome_marl.arena.match._play import play
 from awesome_marl.arena.tournament._backends import Backend, run_all
 from awesome_marl.arena.tournament._entries import Entrant
 from awesome_marl.games._stage_game import StageGame

@@ -10,10 +10,10 @@ import numpy as np
 
 from awesome_marl._errors import UnsupportedGameError, describe_failure
 from awesome_marl._types import Floats
-from awesome_marl.arena._curves import checkpoint_rounds, last_tenth_start, recent_rewards
-from awesome_marl.arena._metrics import match_metrics, normalised
-from awesome_marl.arena._play import play_checked, random_length
-from awesome_marl.arena._result import MatchResult
+from awesome_marl.arena.match._curves import checkpoint_rounds, last_tenth_start, recent_rewards
+from awesome_marl.arena.match._metrics import match_metrics, normalised
+from awesome_marl.arena.match._play import play_checked, random_length
+from awesome_marl.arena.match._result import MatchResult
 from awesome_marl.arena.tournament._entries import Entrant
 from awesome_marl.arena.tournament._measures import measured
 from awesome_marl.arena.tournament._plan import Fixture, Terms

@@ -8,7 +8,7 @@ import pytest
 from helpers import ROOT
 
 import awesome_marl as am
-from awesome_marl.arena._metrics import match_metrics
+from awesome_marl.arena.match._metrics import match_metrics
 from awesome_marl.arena.tournament._plan import Field
 from awesome_marl.arena.tournament._standings import fair_scores, mean_and_interval
 

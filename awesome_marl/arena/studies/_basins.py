@@ -10,8 +10,8 @@ import numpy as np
 from awesome_marl._checks import MAX_ROUNDS, checked_seed, whole_number
 from awesome_marl._errors import InputError, UnsupportedGameError
 from awesome_marl._types import Count, Floats, Ints, Profile
-from awesome_marl.arena._continua import continua, nearest_in
-from awesome_marl.arena._play import play
+from awesome_marl.arena.match._play import play
+from awesome_marl.arena.studies._continua import continua, nearest_in
 from awesome_marl.equilibria._enumeration import nash_equilibria
 from awesome_marl.evolution._replicator import replicator
 from awesome_marl.games._load import GameLike, load_game

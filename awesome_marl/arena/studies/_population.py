@@ -10,7 +10,7 @@ import numpy as np
 from awesome_marl._checks import MAX_ROUNDS, checked_seed, require_room, whole_number
 from awesome_marl._errors import InputError, UnsupportedGameError, brief
 from awesome_marl._types import Count, Floats, Ints
-from awesome_marl.arena._play import MAX_CHECKPOINTS
+from awesome_marl.arena.match._play import MAX_CHECKPOINTS
 from awesome_marl.envs._repeated_game import playable
 from awesome_marl.games._load import GameLike, load_game
 from awesome_marl.games._noise import Noise, checked_noise, noise_generator

@@ -11,8 +11,8 @@ import numpy as np
 
 from awesome_marl._errors import InputError, UnsupportedGameError, describe_failure
 from awesome_marl._types import Floats
-from awesome_marl.arena._match import Match
-from awesome_marl.arena._play import play
+from awesome_marl.arena.match._match import Match
+from awesome_marl.arena.match._play import play
 from awesome_marl.envs._repeated_game import parallel_env
 from awesome_marl.games._load import GameLike, load_game
 from awesome_marl.games._noise import Noise

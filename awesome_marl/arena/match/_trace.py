@@ -7,7 +7,7 @@ import numpy as np
 
 from awesome_marl._errors import InputError
 from awesome_marl._types import Floats, Ints
-from awesome_marl.arena._frames import by_round_and_seat, frame
+from awesome_marl.arena.match._frames import by_round_and_seat, frame
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from awesome_marl._checks import whole_number
 from awesome_marl._errors import MatchError, describe_failure
-from awesome_marl.arena._play import play
+from awesome_marl.arena.match._play import play
 from awesome_marl.arena.tournament._backends import LocalBackend, run_all
 from awesome_marl.arena.tournament._entries import Entrant, resolve_entrants
 from awesome_marl.arena.tournament._plan import derived_seed

@@ -9,8 +9,8 @@ import numpy as np
 
 from awesome_marl._checks import whole_number
 from awesome_marl._types import Observation
-from awesome_marl.arena._tally import new_tally
-from awesome_marl.arena._trace import Trace
+from awesome_marl.arena.match._tally import new_tally
+from awesome_marl.arena.match._trace import Trace
 from awesome_marl.envs._repeated_game import RepeatedGameEnv, playable
 from awesome_marl.games._noise import Noise, noise_generator
 from awesome_marl.games._observations import layout_of

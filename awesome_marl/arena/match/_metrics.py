@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from awesome_marl._types import Floats, Ints
-from awesome_marl.arena._curves import last_tenth_start
+from awesome_marl.arena.match._curves import last_tenth_start
 from awesome_marl.equilibria._measures import unit_gains
 
 if TYPE_CHECKING:
-    from awesome_marl.arena._result import MatchResult
+    from awesome_marl.arena.match._result import MatchResult
 
 SETTLED_GAIN = 0.02
 """A seat is best-responding while deviating would gain at most this share of its payoff range."""

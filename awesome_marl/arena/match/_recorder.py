@@ -7,8 +7,8 @@ import numpy as np
 
 from awesome_marl._checks import require_room
 from awesome_marl._types import Floats
-from awesome_marl.arena._curves import Checkpoint, Curves
-from awesome_marl.arena._tally import Tally
+from awesome_marl.arena.match._curves import Checkpoint, Curves
+from awesome_marl.arena.match._tally import Tally
 from awesome_marl.equilibria._measures import gains_along
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._compiled_match import Notes

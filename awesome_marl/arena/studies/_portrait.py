@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from awesome_marl._checks import MAX_ROUNDS, true_or_false, whole_number
 from awesome_marl._style import COLOURS, GREY, fitted, style
 from awesome_marl._types import Count, Floats
-from awesome_marl.arena import _basins, _paths
+from awesome_marl.arena.studies import _basins, _paths
 from awesome_marl.equilibria._enumeration import nash_equilibria
 from awesome_marl.equilibria._measures import profile_values
 from awesome_marl.games._load import GameLike, load_game

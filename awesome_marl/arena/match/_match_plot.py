@@ -13,8 +13,8 @@ from matplotlib.ticker import FuncFormatter
 
 from awesome_marl._style import COLOURS, GREY, fitted, rounds_axis, short_number, style
 from awesome_marl._types import Floats, Ints
-from awesome_marl.arena import _paths
-from awesome_marl.arena._curves import Curves, recent_rewards
+from awesome_marl.arena.match._curves import Curves, recent_rewards
+from awesome_marl.arena.studies import _paths
 from awesome_marl.games._stage_game import StageGame
 
 _DASHES = ["-", "--", "-.", ":"]

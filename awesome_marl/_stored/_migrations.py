@@ -1,48 +1,12 @@
-"""Opening what earlier releases pickled: modules that have moved, and policies' older states."""
+"""Pickled policies' older states, and the one table of migrations from them."""
 
-import importlib
-import sys
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 PICKLE_VERSION = 4
 
-_FAMILIES = {
-    "learning": "choice equilibrium_option joint rates",
-    "seating": "adapters eventually_stationary plugins registry",
-    "policies.awesome": "awesome epochs evidence fast_awesome schedules",
-    "policies.belief": "fictitious_play",
-    "policies.gradient": "iga phc",
-    "policies.regret": "exp3 regret_matching",
-    "policies.scripted": "cycle grim_trigger stationary tit_for_tat",
-    "policies.value": "joint_action_learner minimax_q nash_q q_learning stage_q",
-}
-_MOVED = {
-    name: [f"{family}._{name}"] for family, names in _FAMILIES.items() for name in names.split()
-} | {
-    "base": ["learning._learner", "learning._about"],
-    "protocol": ["learning._protocol", "learning._briefing"],
-}
-_RENAMED = {"CompiledPolicy": "Learner", "EpochPolicy": "EpochLearner", "_Fixed": "Fixed"}
 _NOW_INTEGERS = {"beliefs", "carried", "counts", "log", "marks", "moved", "numbers", "sequence"}
-
-
-class _MovedModule(ModuleType):
-    def __getattr__(self, name: str) -> object:
-        if not name.startswith("__"):
-            for home in _MOVED[self.__name__.rpartition("._")[2]]:
-                members = vars(importlib.import_module(f"awesome_marl.{home}"))
-                if (new_name := _RENAMED.get(name, name)) in members:
-                    return members[new_name]
-        raise AttributeError(name)
-
-
-def alias_moved_modules() -> None:
-    for name in _MOVED:
-        old = f"awesome_marl.policies._{name}"
-        sys.modules[old] = _MovedModule(old)
 
 
 def upgrade(policy: Any, version: int) -> None:

@@ -18,11 +18,11 @@ from awesome_marl._checks import (
 )
 from awesome_marl._errors import InputError
 from awesome_marl._types import Count, Ints
-from awesome_marl.arena._curves import Checkpoint, checkpoint_rounds, last_tenth_start
-from awesome_marl.arena._match import Match
-from awesome_marl.arena._recorder import Recorder, require_room_for_curves
-from awesome_marl.arena._result import MatchResult
-from awesome_marl.arena._trace import Trace, empty_trace
+from awesome_marl.arena.match._curves import Checkpoint, checkpoint_rounds, last_tenth_start
+from awesome_marl.arena.match._match import Match
+from awesome_marl.arena.match._recorder import Recorder, require_room_for_curves
+from awesome_marl.arena.match._result import MatchResult
+from awesome_marl.arena.match._trace import Trace, empty_trace
 from awesome_marl.games._load import GameLike, load_game
 from awesome_marl.games._noise import Noise, checked_noise
 from awesome_marl.games._stage_game import StageGame

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from awesome_marl._types import Floats, Ints
-from awesome_marl.arena._frames import by_round_and_seat, frame
+from awesome_marl.arena.match._frames import by_round_and_seat, frame
 from awesome_marl.equilibria._measures import gains_along
 from awesome_marl.games._stage_game import StageGame
 

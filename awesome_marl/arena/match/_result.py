@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from awesome_marl._types import Floats, Ints
-from awesome_marl.arena._curves import Curves
-from awesome_marl.arena._trace import Trace
+from awesome_marl.arena.match._curves import Curves
+from awesome_marl.arena.match._trace import Trace
 from awesome_marl.equilibria._measures import incentives, marginal_counts, swap_gains
 from awesome_marl.games._payoffs import MAX_PLAYERS
 from awesome_marl.games._stage_game import StageGame
@@ -100,7 +100,7 @@ class MatchResult:
     def plot(self) -> "Figure":
         """Strategies, rewards and regret over time, with AWESOME's phases and restarts. In a 2x2
         or a 3x3 game, also the path of the strategies."""
-        from awesome_marl.arena._match_plot import plot_match
+        from awesome_marl.arena.match._match_plot import plot_match
 
         return plot_match(self.game, self.labels, self.curves)
 

@@ -1,0 +1,1 @@
+"""One match: playing it, recording it, and its result."""
