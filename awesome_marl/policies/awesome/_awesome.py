@@ -66,7 +66,7 @@ class Awesome(EpochLearner):
         source="Conitzer and Sandholm, 2003",
         knows="the game",
         sees="joint actions",
-        guarantees="in the limit: best response; Nash in self-play without trembles",
+        guarantees="in the limit, without trembles: best response; Nash in self-play",
         counts=True,
     )
 

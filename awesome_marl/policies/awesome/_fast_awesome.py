@@ -218,7 +218,7 @@ class FastAwesome(EpochLearner):
         source="this project",
         knows="the game",
         sees="joint actions",
-        guarantees="in the limit: best response; Nash in self-play without trembles",
+        guarantees="in the limit, without trembles: best response; Nash in self-play",
         counts=True,
     )
 

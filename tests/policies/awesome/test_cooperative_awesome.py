@@ -182,6 +182,14 @@ def test_theorem_4_lucky_patterns_do_not_keep_the_plan_benched():
         assert result.trace.rewards[10_000:, 0].mean() > 0.71
 
 
+def test_theorem_4_a_weak_reaction_shows_again_after_its_evidence_expires():
+    """Cooperating earns 0.57, and defecting 0.5."""
+    costs = np.array([[0.97, -0.03], [1, 0]])
+    lineup = [OURS, "memory_one(probabilities=[0.6, 0.5, 0.6, 0.5])"]
+    results = (am.play([costs, costs.T], lineup, 30_000, seed) for seed in range(100, 112))
+    assert sum(result.last_tenth_shares[0][0] > 0.5 for result in results) >= 10
+
+
 def mellow(me, actions, reward):
     """It cooperates less after a defection, until it turns stationary too gently for an alarm."""
     chance = 0.7

@@ -68,8 +68,8 @@ class CooperativeAwesome(InformedLearner):
         source="this project",
         knows="the game",
         sees="joint actions",
-        guarantees="in the limit: best response; a bargain in self-play without trembles; "
-        "its security level; nearly a best response to bounded memory that forgives and shows",
+        guarantees="in the limit, without trembles: best response; a bargain in self-play; "
+        "its security level; nearly a best response to short memory, under assumptions",
     )
 
     def __init__(

@@ -22,9 +22,9 @@ MIXTURE_ROUNDS = 100
 RECENT_DECAY, RECENT_PRIOR_ROUNDS = 0.9, 0.5
 HANDICAP = 0.02
 """Added to the model's chance, when it is compared with that of a forecast that forgets."""
-FIRST_MARK = 2048
+FIRST_MARK = 8192
 """The model's age is marked at this power of two, and at each later one. Only the rounds since the
-last mark but one count as evidence of a reaction."""
+last mark but one count as evidence of a reaction. A weak one needs thousands to show again."""
 _NEVER_SUBNORMAL = 1e-30
 
 

@@ -58,8 +58,8 @@ class CuriousAwesome(SkeletonLearner):
         source="this project",
         knows="payoff range",
         sees="joint actions, own reward",
-        guarantees="in the limit: best response; Nash in self-play without trembles; "
-        "its security level. All weaker if rewards are noisy",
+        guarantees="in the limit, without trembles: best response; Nash in self-play; "
+        "its security level. With noisy rewards: weaker, and only once it has seen the noise",
     )
 
     def __init__(self, game: GameLike, player: int, seed: int | None = None) -> None:

@@ -85,7 +85,7 @@ def optimistic(estimates: EstimatesState, others: int, own: int) -> float:
     mean, weight = estimates.means[others, own], visits + estimates.prior_visits
     mean += (PRIOR_MEAN - mean) * estimates.prior_visits / weight
     variance = max(estimates.variance, (estimates.squares[others, own] + UNSEEN_SQUARE) / visits)
-    return min(max(mean + estimates.widths[others] * math.sqrt(variance / weight), 0.0), 1.0)
+    return min(max(mean, 0.0) + estimates.widths[others] * math.sqrt(variance / weight), 1.0)
 
 
 def _variance(estimates: EstimatesState) -> float:

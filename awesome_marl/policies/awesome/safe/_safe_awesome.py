@@ -41,7 +41,7 @@ class SafeAwesome(InformedLearner):
         source="this project",
         knows="the game",
         sees="joint actions",
-        guarantees="in the limit: best response; Nash in self-play without trembles; "
+        guarantees="in the limit, without trembles: best response; Nash in self-play; "
         "its security level",
         counts=True,
     )
