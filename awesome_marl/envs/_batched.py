@@ -16,9 +16,9 @@ from awesome_marl.envs._seating import Occupant, Seating, Spares, are_the_same
 from awesome_marl.games._load import GameLike
 from awesome_marl.games._noise import noise_generator
 from awesome_marl.games._stage_game import StageGame
-from awesome_marl.learning._compiled_match import can_be_compiled
 from awesome_marl.learning._protocol import Policy
-from awesome_marl.learning._racks import side_by_side
+from awesome_marl.learning.engine._memory import side_by_side
+from awesome_marl.learning.engine._table import can_be_compiled
 
 MAX_VALUES = 2**28
 """In one step's observations."""

@@ -10,11 +10,9 @@ from awesome_marl._types import Floats, Ints, Observation
 from awesome_marl.games._noise import Noise
 from awesome_marl.games._observations import layout_of
 from awesome_marl.games._stage_game import StageGame
-from awesome_marl.learning._compiled_copies import CompiledCopies
-from awesome_marl.learning._learner import Learner
-from awesome_marl.learning._loop import IDLE, PLAYING
 from awesome_marl.learning.compiler._binding import is_interpreting, machine_code
-from awesome_marl.policies.value._q_learning import QLearning
+from awesome_marl.learning.engine._copies import CopiesTable
+from awesome_marl.learning.engine._round import IDLE, PLAYING
 
 _TAKE = "(int64[:, ::1], int64[::1], int64[::1], int64[::1], int64[:, ::1])"
 _RECORD = "(int64[:, ::1], int64[::1], int64[:, :, ::1], int64[::1])"
@@ -31,10 +29,8 @@ class Copies:
         own_first: bool,
         noise: Noise,
     ) -> None:
-        self._layout, self._compiled = (
-            layout_of(game.action_counts),
-            CompiledCopies(game, noise, count),
-        )
+        self._layout = layout_of(game.action_counts)
+        self._table = CopiesTable(game._new_tally(), noise, (count, game.n_players))
         self._sizes, self._open = np.array(game.action_counts), np.array(open_seats)
         self._shape = count, len(open_seats), memory * self._layout.width
         self._starts = np.array(
@@ -46,7 +42,7 @@ class Copies:
         self.history = np.tile(self._sizes, (count, memory, 1))
         """By copy, age and player: the action, or the number of actions for "no move yet"."""
         self.rounds = np.zeros(count, dtype=np.int64)
-        self.statuses = np.full(count, PLAYING)
+        self.statuses = self._table.statuses
         plain = is_interpreting()
         self._take = machine_code(_take, _TAKE, interpreted=plain)
         self._record = machine_code(_record, _RECORD, interpreted=plain)
@@ -55,9 +51,9 @@ class Copies:
     def seat(
         self, copy: int, learners: Mapping[int, Any], noise: np.random.Generator | None
     ) -> None:
-        self._compiled.seat(copy, learners, noise)
+        self._table.seat(copy, learners, noise)
         self._watchers.discard(copy)
-        if any(map(_watches, learners.values())):
+        if any(learner._watches_episodes() for learner in learners.values()):
             self._watchers.add(copy)
             self._show(copy)
 
@@ -80,10 +76,10 @@ class Copies:
         given = np.ascontiguousarray(given, dtype=np.int64)
         if not self._take(given, self._open, self._sizes, self.statuses, self._actions):
             return None
-        for copy in self._compiled.follow_resets():
+        for copy in self._table.follow_resets():
             self._show(copy)
         rewards = np.zeros(self._actions.shape)
-        self._compiled.play(self.statuses, self._actions, rewards)
+        self._table.play(self._actions, rewards)
         self._record(self._actions, self.statuses, self.history, self.rounds)
         return rewards
 
@@ -98,14 +94,8 @@ class Copies:
         return np.concatenate([self._layout.encode(actions) for actions in self.history[copy]])
 
     def _show(self, copy: int) -> None:
-        for learner in self._compiled.learners(copy).values():
+        for learner in self._table.learners(copy).values():
             learner.before_acting(self.state(copy))
-
-
-def _watches(learner: Learner) -> bool:
-    """Whether it must be shown each episode's start."""
-    is_forgetful = type(learner) is QLearning and not learner.observation_memory
-    return type(learner).before_acting is not Learner.before_acting and not is_forgetful
 
 
 def _take(given: Ints, open_seats: Ints, sizes: Ints, statuses: Ints, actions: Ints) -> bool:

@@ -8,9 +8,9 @@ import numpy as np
 
 from awesome_marl._checks import one_of, require_room
 from awesome_marl._errors import InputError
-from awesome_marl.learning._compiled_match import can_be_compiled
 from awesome_marl.learning._learner import bytes_held
 from awesome_marl.learning._protocol import Policy, PolicyLike, memory_needed
+from awesome_marl.learning.engine._table import can_be_compiled
 from awesome_marl.seating._registry import (
     can_be_rewound,
     checked_for_seat,

@@ -16,8 +16,8 @@ from awesome_marl.envs._seating import Occupant
 from awesome_marl.games._load import GameLike
 from awesome_marl.games._noise import Noise
 from awesome_marl.games._stage_game import StageGame
-from awesome_marl.learning._compiled_match import can_be_compiled
 from awesome_marl.learning._protocol import Policy, PolicyLike
+from awesome_marl.learning.engine._table import can_be_compiled
 
 
 class SingleSeatEnv(gymnasium.Env[Observation, Any]):

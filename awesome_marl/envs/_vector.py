@@ -14,7 +14,7 @@ from awesome_marl.envs._copies import Copies
 from awesome_marl.envs._fixed import Fixed
 from awesome_marl.envs._single_seat import SingleSeatEnv
 from awesome_marl.games._stage_game import StageGame
-from awesome_marl.learning._racks import side_by_side
+from awesome_marl.learning.engine._memory import side_by_side
 
 _BYTES_AN_ENV = 25_000
 """Roughly, without its opponents."""

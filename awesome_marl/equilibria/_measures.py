@@ -84,24 +84,13 @@ def unit_gains(game: StageGame, profile: Profile) -> Floats:
         strategies = np.stack(profile, axis=-2)
         values = _counted_values(game, game._incentive_rows, strategies)
         return np.maximum(values.max(axis=-1) - (values * strategies).sum(axis=-1), 0)
-    return np.maximum(deviation_gains(incentives(game), joint_distribution(profile)), 0)
+    return np.maximum(deviation_gains(game._incentives, joint_distribution(profile)), 0)
 
 
 def _counted_values(game: CountGame, rows: Floats, strategies: Floats) -> Floats:
     profiles = strategies.reshape(-1, *strategies.shape[-2:])
     return np.reshape(
         [values_by_player(game, rows, profile) for profile in profiles], strategies.shape
-    )
-
-
-def incentives(game: StageGame) -> Floats:
-    """Payoffs in ordinary ranges, with the same best replies. Extreme ones are measured from the
-    best reply's, so that rounding loses no small difference."""
-    if not game._has_extremes:
-        return game._unit
-    tables = enumerate(zip(game.payoffs, game._ordinary_scales, strict=True))
-    return np.array(
-        [(it - it.max(axis=seat, keepdims=True)) / scale for seat, (it, scale) in tables]
     )
 
 

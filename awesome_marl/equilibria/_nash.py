@@ -12,7 +12,7 @@ from awesome_marl.equilibria import _exact
 from awesome_marl.equilibria._counted import SharedStrategy, chances_of_spreads
 from awesome_marl.equilibria._logit import logit_guesses
 from awesome_marl.equilibria._maximin import MANY_ACTIONS, maximin, saddle_point
-from awesome_marl.equilibria._measures import TOLERANCE, incentives, pure_strategy, unit_gains
+from awesome_marl.equilibria._measures import TOLERANCE, pure_strategy, unit_gains
 from awesome_marl.equilibria._polish import polish
 from awesome_marl.equilibria._system import FlatGame
 from awesome_marl.games._count_game import CountGame
@@ -114,7 +114,7 @@ def _despite_extremes(game: StageGame, rough: Profile | None) -> Profile | None:
     def attempts() -> Iterator[Profile | None]:
         yield rough
         # Where a penalty only forbids an action, a milder one leaves the same equilibria.
-        yield _mixed(StageGame(np.maximum(incentives(game), -1)))
+        yield _mixed(StageGame(np.maximum(game._incentives, -1)))
         if game.n_players == 2:
             yield _exact.lemke_howson(*game.payoffs)
 

@@ -17,6 +17,7 @@ from awesome_marl.games._payoffs import check_size, describe_size, fits_a_table,
 from awesome_marl.games._spread import ordinary_range
 from awesome_marl.games._spreads import all_spreads, count_spreads, spread_row, successors_of
 from awesome_marl.games._stage_game import StageGame, seat_names
+from awesome_marl.games._tally import CountTally, Tally
 
 MAX_COUNTED_PLAYERS = 5000
 MAX_COUNTED_PAYOFFS = 1_000_000
@@ -137,6 +138,9 @@ class CountGame(StageGame):
                 row = spread_row(self._successors, actions, player)
                 by_action[action] = float(self._rows[row, action])
         return [by_action[action] for action in joint]
+
+    def _new_tally(self) -> Tally:
+        return CountTally(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return counted_from_rows, (self._rows, self.n_players, self.action_names[0], self.name)

@@ -14,6 +14,7 @@ from awesome_marl._types import Floats, Shared, shared
 from awesome_marl.games._display import as_html, as_text, payoff_cells
 from awesome_marl.games._payoffs import checked_deviations, checked_payoffs, describe_size, frozen
 from awesome_marl.games._spread import centred, ordinary_range
+from awesome_marl.games._tally import JointTally, Tally
 
 if TYPE_CHECKING:
     import nashpy
@@ -120,6 +121,9 @@ class StageGame:
     def _paid(self, joint: tuple[int, ...]) -> list[float]:
         return [float(table[joint]) for table in self.payoffs]
 
+    def _new_tally(self) -> Tally:
+        return JointTally(self)
+
     @cached_property
     def _sizes(self) -> Shared:
         return shared(np.array(self.action_counts, dtype=np.int64))
@@ -163,6 +167,17 @@ class StageGame:
             return self._unit
         tables = zip(self.payoffs, self._unit, self._ordinary_scales, self._scales, strict=True)
         return frozen(np.array([centred(it, a) if a < b else unit for it, unit, a, b in tables]))
+
+    @cached_property
+    def _incentives(self) -> Floats:
+        """Payoffs in ordinary ranges, with the same best replies. Extreme ones are measured from
+        the best reply's, so that rounding loses no small difference."""
+        if not self._has_extremes:
+            return self._unit
+        tables = enumerate(zip(self.payoffs, self._ordinary_scales, strict=True))
+        return frozen(
+            np.array([(it - it.max(seat, keepdims=True)) / a for seat, (it, a) in tables])
+        )
 
     @cached_property
     def _digest(self) -> str:

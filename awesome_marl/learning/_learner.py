@@ -28,11 +28,11 @@ from awesome_marl.games._unknown import UnknownGame
 from awesome_marl.learning._policy_base import SeatedPolicy
 from awesome_marl.learning._protocol import also_observes
 from awesome_marl.learning._rates import Decay, Rate, checked_rate, scaled
-from awesome_marl.learning._seat import Seat
 from awesome_marl.learning._seeding import seed_again
 from awesome_marl.learning._snapshot import snapshot
 from awesome_marl.learning._state import State, bytes_of, fields_of, is_blank, rewinder
 from awesome_marl.learning.compiler._names import reads_argument
+from awesome_marl.learning.engine._seat import Seat
 
 _READ_ONLY = ("player", "sizes", "rng")
 _SUCCESSORS = "spread_successors"
@@ -75,8 +75,8 @@ class Learner(SeatedPolicy):
     _kept_units: tuple[float, float] | None = None
     """Those of the game that it was made for, once it has been carried into another."""
     _rewinder: list[tuple[Any, Any]] | None = None
-    _fetches_next: ClassVar[bool] = False
-    """Whether its rule fetches `next_state` into the cache, so that the loop need not."""
+    _shows_phases: ClassVar[bool] = False
+    """Whether a match's curves record its `phase` and `restarts`."""
     mixes_on_purpose: ClassVar[bool] = False
     """Whether its mixed strategy is what it has learned, and not exploration."""
 
@@ -307,6 +307,10 @@ class Learner(SeatedPolicy):
             The last joint actions, as the env encodes them.
         """
 
+    def _watches_episodes(self) -> bool:
+        """Whether `before_acting` can do anything. A vector env is far quicker if it cannot."""
+        return type(self).before_acting is not Learner.before_acting
+
     def between_rounds(self) -> None:
         """Do what compiled code cannot. Runs after a round that set `me.wants_python = True`."""
 
@@ -407,7 +411,7 @@ class Learner(SeatedPolicy):
     @functools.cached_property
     def _seat(self) -> Seat:
         kind, sees = type(self), also_observes(self)
-        return Seat(kind.__name__, kind.rule, self.me, self._rng, sees, self._fetches_next)
+        return Seat(kind.__name__, kind.rule, self.me, self._rng, sees, self._units)
 
     def _reseed(self, seed: int) -> None:
         self._seed = seed

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from awesome_marl._errors import InputError, brief, suggest
 from awesome_marl._types import Floats, Ints, is_shared
-from awesome_marl.learning._racks import racked_zeros
+from awesome_marl.learning.engine._memory import racked_zeros
 
 INTEGER, FLOAT, BOOLEAN, ARRAY, GENERATOR, GROUP = "int float bool array generator group".split()  # noqa: SIM905
 
@@ -61,6 +61,7 @@ class State:
     wants_python: bool
     _made: ClassVar[int] = 0
     """How many there have been. While it stands still, no learner has been reset."""
+    _borrows: ClassVar[bool] = False
     _layout: Layout
     _words: Ints
 
@@ -68,17 +69,18 @@ class State:
         arrays: list[tuple[State, Slot, NDArray[Any]]] = []
         layout, size = _layout_of(fields, read_only)
         State._made += 1
-        # The word before the block is for `_primitives.next_state`.
-        block = racked_zeros((1 + size + _nearby_words(fields),), np.dtype(np.int64))[1:]
+        block = racked_zeros((size + _nearby_words(fields),), np.dtype(np.int64))
         self._fill(fields, layout, block, arrays)
         start, origin = size, address_of(block)
         for group, field, array in sorted(arrays, key=lambda entry: entry[2].nbytes):
-            if words := _words_if_nearby(array):
+            if self._borrows or is_shared(array):
+                address = address_of(held := array)
+            elif words := _words_if_nearby(array):
                 held = block[start : start + words].view(array.dtype)[: array.size]
                 held[:], address, start = array.ravel(), origin + 8 * start, start + words
                 held = held.reshape(array.shape)
             else:
-                address = address_of(held := array if is_shared(array) else _apart(array)[...])
+                address = address_of(held := _apart(array)[...])
             vars(group)[field.name] = held  # It is a view, which cannot be resized or moved.
             held.flags.writeable &= field.writable
             group._words[field.word : field.word + 1 + array.ndim] = address, *array.shape
@@ -143,6 +145,12 @@ class State:
 
     def __repr__(self) -> str:
         return f"State({', '.join(f'{k}={brief(v)}' for k, v in fields_of(self).items())})"
+
+
+class BorrowingState(State):
+    """It holds the given arrays themselves, which must be contiguous, and not copies."""
+
+    _borrows = True
 
 
 RESHAPED = "an array in `me` keeps its shape, but was assigned one of another shape"

@@ -11,7 +11,6 @@ from awesome_marl._errors import InputError
 from awesome_marl._types import Count, Floats, Observation
 from awesome_marl.games._load import GameLike
 from awesome_marl.learning._about import About
-from awesome_marl.learning._compiled_match import is_unchanged
 from awesome_marl.learning._policy_base import SeatedPolicy, reseed
 from awesome_marl.learning._protocol import (
     Policy,
@@ -20,6 +19,7 @@ from awesome_marl.learning._protocol import (
     memory_needed,
     strategy_of,
 )
+from awesome_marl.learning.engine._table import is_unchanged
 from awesome_marl.policies.scripted._stationary import Stationary
 from awesome_marl.seating._registry import make_policy
 

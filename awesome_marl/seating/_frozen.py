@@ -14,9 +14,9 @@ from awesome_marl import kit
 from awesome_marl._errors import InputError
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.kit import Floats, GameLike, Ints, Learner, Observation
-from awesome_marl.learning._compiled_match import is_unchanged
 from awesome_marl.learning._policy_base import SeatedPolicy
 from awesome_marl.learning._protocol import Policy, memory_needed, strategy_of
+from awesome_marl.learning.engine._table import is_unchanged
 from awesome_marl.policies.value._q_learning import QLearningState, state_after, state_of
 from awesome_marl.seating._adapters import frozen_adapter
 from awesome_marl.seating._eventually_stationary import Lineup

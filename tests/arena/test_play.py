@@ -5,7 +5,7 @@ from scipy import stats
 
 import awesome_marl as am
 from awesome_marl.arena.match._match import Match
-from awesome_marl.learning._compiled_match import CompiledMatch, _split
+from awesome_marl.learning.engine._match import MatchTable, _split
 
 RPS = am.load_game("rock_paper_scissors")
 
@@ -97,8 +97,8 @@ def test_only_declared_extras_are_shown():
 def test_the_fastest_route_is_taken(monkeypatch, policies, routes):
     taken = set()
     for owner, attribute, route in [
-        (CompiledMatch, "skip", "counts"),
-        (CompiledMatch, "play", "compiled"),
+        (MatchTable, "skip", "counts"),
+        (MatchTable, "play", "compiled"),
         (Match, "_step_env", "env"),
     ]:
 

@@ -6,6 +6,7 @@ import pickle
 import gymnasium
 import numpy as np
 import pytest
+from helpers import learner
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -103,5 +104,21 @@ def test_a_slip_in_a_pool_is_refused_at_once():
 def test_copies_that_cannot_fit_are_refused_with_their_size():
     with pytest.raises(am.InputError, match=r"30,000,000 copies would need about [\d,.]+ GB"):
         am.BatchedEnv(num_envs=3e7, policies={"player_1": "safe_awesome"})
-    with pytest.raises(am.InputError, match="kB each, and this machine has"):
+    with pytest.raises(am.InputError, match="kB each, 1,000,000,000 copies .* this machine has"):
         gymnasium.make_vec(ID, 10**9, opponents="safe_awesome")
+
+
+def test_each_opponent_in_a_pool_keeps_its_own_reward_range():
+    def rule(me, actions, reward):
+        me.reward = reward
+
+    noting, wide = learner(rule, reward=0.0, strategy=[1.0, 0.0]), am.unknown_game([2, 2], (0, 30))
+    pool = [noting, noting(wide, 1, 0).carried_into("prisoners_dilemma")]
+    env = am.BatchedEnv("prisoners_dilemma", 12, policies={"player_1": pool})
+    env.reset(seed=0)
+    env.step(np.zeros((12, 1), int))
+    rewards = {
+        (it["player_1"], seat["player_1"].me.reward)
+        for it, seat in zip(env.drawn, env.policies, strict=True)
+    }
+    assert rewards == {(0, 3 / 5), (1, 3 / 30)}

@@ -2,8 +2,8 @@ import itertools
 
 import numpy as np
 
-from awesome_marl.learning._racks import side_by_side
 from awesome_marl.learning._state import State
+from awesome_marl.learning.engine._memory import side_by_side
 
 
 def test_states_made_side_by_side_keep_their_own_values():

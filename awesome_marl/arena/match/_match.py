@@ -9,15 +9,15 @@ import numpy as np
 
 from awesome_marl._checks import whole_number
 from awesome_marl._types import Observation
-from awesome_marl.arena.match._tally import new_tally
 from awesome_marl.arena.match._trace import Trace
 from awesome_marl.envs._repeated_game import RepeatedGameEnv, playable
 from awesome_marl.games._noise import Noise, noise_generator
 from awesome_marl.games._observations import layout_of
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._briefing import Briefing
-from awesome_marl.learning._compiled_match import CompiledMatch, Notes, can_be_compiled
 from awesome_marl.learning._protocol import memory_needed
+from awesome_marl.learning.engine._match import MatchTable, Notes
+from awesome_marl.learning.engine._table import can_be_compiled
 from awesome_marl.seating._eventually_stationary import Lineup
 
 _LONGEST_ENV_STRETCH = 1_000
@@ -40,14 +40,14 @@ class Match:
         self._memory = needed if memory is None else whole_number("memory", memory, needed)
         self._state = layout_of(game.action_counts).initial(self._memory)
         """The observation, but for the rounds in `_unstepped`."""
-        self._unstepped: deque[Any] = deque(maxlen=self._memory)
-        """The latest moves that were played without the env."""
+        self._unstepped: deque[list[int]] = deque(maxlen=self._memory)
+        """The latest joint actions that were played without the env."""
         self._noise, self._noise_rng = noise, noise_generator(seed) if noise.reaches(game) else None
-        self._briefing, self.tally = Briefing(seated, game.action_counts), new_tally(game)
+        self._briefing, self.tally = Briefing(seated, game.action_counts), game._new_tally()
         self._lineup = Lineup(seated)
         self._has_handovers = any(map(operator.is_not, self._lineup.players, seated))
         self._players: list[Any] = []
-        self._compiled: CompiledMatch | None = None
+        self._compiled: MatchTable | None = None
         self._env: RepeatedGameEnv | None = None
 
     def can_take_notes(self) -> bool:
@@ -71,7 +71,7 @@ class Match:
         else:
             rounds = table.play(most, *notes)
             self._note_table(table, rounds)
-            self._unstepped.extend(table.moves(max(rounds - self._memory, 0), rounds).tolist())
+            self._unstepped.extend(table.actions[max(rounds - self._memory, 0) : rounds].tolist())
         self.played += rounds
         self._lineup.note_played(rounds)
 
@@ -86,10 +86,10 @@ class Match:
         are_same = players is self._players or (
             bool(self._players) and all(map(operator.is_, players, self._players))
         )
-        if are_same and (self._compiled is None or self._compiled.is_current()):
+        if are_same and not (self._compiled and self._compiled.follow_resets()):
             return
-        if self._compiled and self._unstepped:
-            joints = self._compiled.actions_of(list(self._unstepped)[::-1])
+        if self._unstepped:
+            joints = reversed(self._unstepped)
             latest = [*map(layout_of(self._game.action_counts).encode, joints), self._state]
             self._state = np.concatenate(latest)[: len(self._state)]
         self._unstepped.clear()
@@ -97,9 +97,7 @@ class Match:
         if self._route != "env" and can_be_compiled(players):
             for player in players:
                 player.before_acting(self._state.copy())
-            self._compiled = CompiledMatch(
-                self._game, players, self.tally.values, self._noise, self._noise_rng
-            )
+            self._compiled = MatchTable(players, self.tally, self._noise, self._noise_rng)
 
     def _step_env(self, rounds: int) -> None:
         if self._env is None:  # With a thousand players, an env is costly.
@@ -121,9 +119,9 @@ class Match:
         self._state = env.state()
         self.played += rounds
 
-    def _note_table(self, table: CompiledMatch, rounds: int) -> None:
+    def _note_table(self, table: MatchTable, rounds: int) -> None:
         if self._trace:
-            self._note(self._trace, table.actions_of(table.moves(0, rounds)), table.rewards(rounds))
+            self._note(self._trace, table.actions[:rounds], table.rewards[:rounds])
 
     def _note(self, trace: Trace, actions: Any, rewards: Any) -> None:
         rows = slice(self._traced, self._traced + len(actions))

@@ -171,7 +171,7 @@ def play_checked(
             shares = tuple((counts - early) / (played - late_start) for counts, early in pairs)
         kept = trace and Trace(trace.actions[:played], trace.rewards[:played])
         figures: Any = (
-            tally.joint_counts(),
+            tally.joint_counts,
             recorder.curves(),
             kept,
             shares,

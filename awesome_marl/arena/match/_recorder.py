@@ -8,14 +8,12 @@ import numpy as np
 from awesome_marl._checks import require_room
 from awesome_marl._types import Floats
 from awesome_marl.arena.match._curves import Checkpoint, Curves
-from awesome_marl.arena.match._tally import Tally
 from awesome_marl.equilibria._measures import gains_along
 from awesome_marl.games._stage_game import StageGame
-from awesome_marl.learning._compiled_match import Notes
+from awesome_marl.games._tally import Tally
 from awesome_marl.learning._learner import Learner
 from awesome_marl.learning._protocol import strategy_of
-from awesome_marl.policies.awesome._epochs import EpochLearner
-from awesome_marl.policies.awesome.parts._base import SkeletonLearner
+from awesome_marl.learning.engine._match import Notes
 
 _BATCH_CELLS = 500_000
 
@@ -44,10 +42,10 @@ class Recorder:
             and bool(policy.me)
             for policy in policies
         ]
-        self._phased = [
+        self._phased: list[tuple[int, Any]] = [
             (seat, policy)
             for seat, policy in enumerate(policies)
-            if isinstance(policy, EpochLearner | SkeletonLearner)
+            if isinstance(policy, Learner) and policy._shows_phases
         ]
         batch = max(min(_BATCH_CELLS // tally.values.size, most), 1)
         self._snapshots = np.empty((batch, *tally.values.shape), tally.values.dtype)

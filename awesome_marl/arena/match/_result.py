@@ -9,7 +9,7 @@ import numpy as np
 from awesome_marl._types import Floats, Ints
 from awesome_marl.arena.match._curves import Curves
 from awesome_marl.arena.match._trace import Trace
-from awesome_marl.equilibria._measures import incentives, marginal_counts, swap_gains
+from awesome_marl.equilibria._measures import marginal_counts, swap_gains
 from awesome_marl.games._payoffs import MAX_PLAYERS
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._protocol import Policy
@@ -66,7 +66,7 @@ class MatchResult:
         if self._swap_regrets is not None:
             return self._swap_regrets
         with np.errstate(over="ignore"):
-            gains = swap_gains(incentives(self.game), self.joint_counts.astype(np.float64))
+            gains = swap_gains(self.game._incentives, self.joint_counts.astype(np.float64))
             return gains * self.game._ordinary_scales
 
     @property

@@ -22,9 +22,9 @@ from awesome_marl.learning._briefing import Briefing
 from awesome_marl.learning._learner import Learner
 from awesome_marl.learning._policy_base import SeatedPolicy
 from awesome_marl.learning._protocol import PolicyLike, memory_needed, strategy_of
-from awesome_marl.learning._seat import RAISED_BY_A_RULE
 from awesome_marl.learning._state import State
 from awesome_marl.learning.compiler._binding import interpreting
+from awesome_marl.learning.engine._seat import RAISED_BY_A_RULE
 from awesome_marl.seating._global_seeds import seeded_globals
 from awesome_marl.seating._registry import is_policy_object, label_of, make_policy
 

@@ -13,21 +13,16 @@ from awesome_marl._types import Count, Floats, Ints
 from awesome_marl.arena.match._play import MAX_CHECKPOINTS
 from awesome_marl.envs._repeated_game import playable
 from awesome_marl.games._load import GameLike, load_game
-from awesome_marl.games._noise import Noise, checked_noise, noise_generator
+from awesome_marl.games._noise import checked_noise, noise_generator
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.games._symmetry import require_symmetry
-from awesome_marl.learning import _loop
-from awesome_marl.learning import _population_loop as loop
-from awesome_marl.learning._compiled_match import can_be_compiled
 from awesome_marl.learning._learner import Learner, bytes_held
 from awesome_marl.learning._protocol import PolicyLike, also_observes
-from awesome_marl.learning._state import source_of
-from awesome_marl.learning.compiler._binding import machine_code
+from awesome_marl.learning.engine._population import PopulationTable
+from awesome_marl.learning.engine._table import can_be_compiled
 from awesome_marl.seating._registry import label_of, make_policy
 
 MAX_LEARNERS = 100_000
-_MOVES_A_CALL = 200_000
-"""Few enough for Ctrl-C to be prompt."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -103,7 +98,7 @@ def play_population(
         np.arange(len(policies))[:, None] if graph is None else _edges(graph, game, len(policies))
     )
     learners = _learners(policies, game, seed)
-    meetings = _Meetings(game, learners, order, noise, noise_generator(seed))
+    meetings = PopulationTable(game, learners, order, noise, noise_generator(seed))
     stops, moves = [rounds * step // count for step in range(1, count + 1)], []
     for stop in stops:
         meetings.play_until(stop)
@@ -158,53 +153,3 @@ def _edges(graph: Any, game: StageGame, size: int) -> Ints:
         edge = tuple(edges[is_bad.argmax()].tolist())
         raise InputError(f"the edge {edge} must join two different learners from 0 to {size - 1}")
     return edges.astype(np.int64)
-
-
-class _Meetings:
-    def __init__(
-        self,
-        game: StageGame,
-        learners: Sequence[Learner],
-        order: Ints,
-        noise: Noise,
-        rng: np.random.Generator,
-    ) -> None:
-        """`order` has a row for each learner, or for each edge."""
-        self._learners, self._rng, self._size = learners, rng, game.n_players
-        if len({learner.payoff_units() for learner in learners}) > 1:
-            raise InputError("all learners in a population must be made for one reward range")
-        self._rows = np.array([learner._seat.row for learner in learners])
-        self._payoffs, self._terms = _loop.game_arrays(game, noise)
-        self._counting = np.array(game._successors), np.zeros(game.action_counts[0], dtype=np.int64)
-        self._terms[[_loop.LOW, _loop.SCALE], 0] = learners[0].payoff_units()
-        is_interpreted = any(learner._seat.is_interpreted for learner in learners)
-        self._meet = machine_code(loop.meet, loop.MEET, interpreted=is_interpreted)
-        self._order, self._block = order.ravel().copy(), order.shape[1]
-        self._cursor = np.zeros(loop.LAST_ROUND + 1, dtype=np.int64)
-        self.counts = np.zeros((len(learners), game.action_counts[0]), dtype=np.int64)
-        self.totals = np.zeros(len(learners))
-
-    def play_until(self, stop: int) -> None:
-        cursor, size = self._cursor, self._size
-        scratch = self._rows[:size].copy(), np.zeros(size, np.int64), np.zeros(size)
-        game = self._payoffs, self._terms, *self._counting, source_of(self._rng)
-        while cursor[loop.ROUND] < stop:
-            cursor[loop.LAST_ROUND] = min(
-                stop, cursor[loop.ROUND] + 1 + _MOVES_A_CALL // len(self._order)
-            )
-            status = self._meet(
-                self._rows,
-                *game,
-                self._order,
-                self._block,
-                cursor,
-                *scratch,
-                self.counts,
-                self.totals,
-            )
-            if status >= 0:
-                raise self._learners[status]._seat.bad_strategy()
-            end = cursor[loop.PLACE] or len(self._order) // size * size
-            for member in self._order[end - size : end] if status == loop.WANTS_PYTHON else ():
-                if self._learners[member].me.wants_python:
-                    self._learners[member]._attend()

@@ -172,14 +172,6 @@ def _prefetch(_: Any, address: Any) -> Any:
 
 
 @intrinsic
-def _next_state(_: Any, me: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(builder.gep(values[0], [_WORD(-1)]))
-
-    return types.int64(me), generate
-
-
-@intrinsic
 def _call_rule(_: Any, rule: Any, state: Any, actions: Any, reward: Any) -> Any:
     """Every state is a pointer, so all rules share one signature at the machine's level."""
 
@@ -202,6 +194,5 @@ COMPILED_PRIMITIVES: dict[object, object] = {
     _primitives.words_at: _words_at,
     _primitives.next_uniform: _next_uniform,
     _primitives.prefetch: _prefetch,
-    _primitives.next_state: _next_state,
     _primitives.call_rule: _call_rule,
 }

@@ -143,6 +143,7 @@ class Job:
             options = self._options | {"no_cpython_wrapper": False, "locals": dict(variables)}
             _helpers[key] = numba.njit(list(signatures) or None, **options)(function)
         else:
-            options = self._options | _HELPER_OPTIONS | {"forceinline": helper.size < _INLINED_SIZE}
+            is_inlined = helper.size < _INLINED_SIZE or not self._is_rule
+            options = self._options | _HELPER_OPTIONS | {"forceinline": is_inlined}
             _helpers[key] = register_jitable(**options)(function)
         return _helpers[key]

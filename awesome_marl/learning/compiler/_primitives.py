@@ -37,11 +37,6 @@ def prefetch(address: int) -> None:
     """A hint that this memory is about to be read."""
 
 
-def next_state(me: object) -> int:
-    """For `prefetch`: the address of the state that plays after `me` in a vector env, or 0."""
-    return 0
-
-
 def call_rule(rule: int, state: int, actions: Ints, reward: float) -> None:
     seen = actions[...]
     seen.flags.writeable = False

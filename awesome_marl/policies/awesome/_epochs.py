@@ -42,7 +42,7 @@ def count_round(me: State, actions: Ints) -> bool:
 
 
 class EpochLearner(Learner):
-    mixes_on_purpose = True
+    mixes_on_purpose = _shows_phases = True
 
     def __init__(
         self, game: GameLike, player: int, seed: int | None, equilibrium: EquilibriumLike

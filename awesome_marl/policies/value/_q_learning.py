@@ -197,6 +197,9 @@ class QLearning(Learner):
                 kit.epsilon_greedy(me.values[state], 0.0, strategy, me.tie)
         return table.reshape(*[self._radix] * self.observation_memory, -1)
 
+    def _watches_episodes(self) -> bool:
+        return bool(self.observation_memory) or type(self) is not QLearning
+
     def before_acting(self, observation: Observation) -> None:
         if not self.observation_memory:
             return

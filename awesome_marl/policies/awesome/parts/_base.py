@@ -14,8 +14,7 @@ from awesome_marl.policies.awesome.parts._skeleton import FREE
 
 
 class SkeletonLearner(Learner):
-    mixes_on_purpose = True
-    _fetches_next = True
+    mixes_on_purpose = _shows_phases = True
 
     @property
     def phase(self) -> str:

@@ -8,7 +8,6 @@ replies to the others, and their replies to us, which we answer in turn. Payoffs
 import numpy as np
 
 from awesome_marl.kit import Floats, Ints, State
-from awesome_marl.learning.compiler._primitives import prefetch
 
 LENGTHS = (1, 2, 3, 4, 6, 12)
 """A context is the last so many of our actions, of the others', or of the joint ones."""
@@ -104,25 +103,6 @@ def move_on(forecasts: ForecastsState, own: int, others: int) -> None:
         symbol = (own, others, own * forecasts.n_others + others)[history]
         for length in range(len(codes) - 1, 0, -1):
             codes[length] = (codes[length - 1] * forecasts.bases[history] + symbol) & _CODE_MASK
-
-
-def fetch_slots(forecasts: ForecastsState) -> None:
-    """Those that `observe` will read. In a vector env, they have left the cache."""
-    keys, sums = forecasts.keys, forecasts.sums
-    for history in range(_HISTORIES):
-        codes = forecasts.codes[history]
-        for index in range(len(forecasts.lengths)):
-            slot = forecasts.starts[history, index] + codes[forecasts.lengths[index]] % MOST_SLOTS
-            prefetch(keys.ctypes.data + slot * keys.strides[0])
-            _fetch_row(sums, slot)
-            _fetch_row(sums, forecasts.slots_now[history, index])
-
-
-def _fetch_row(sums: Floats, slot: int) -> None:
-    """Both ends, since even a short row may cross into another cache line."""
-    start = sums.ctypes.data + slot * sums.strides[0]
-    prefetch(start)
-    prefetch(start + sums.strides[0] - 1)
 
 
 def _add(sums: Floats, decay: float, payoffs: Ints, rival: Ints) -> None:

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from awesome_marl.kit import Floats, Ints, State
-from awesome_marl.learning.compiler._primitives import next_state
 from awesome_marl.policies.awesome.parts import (
     _changes,
     _forecasts,
@@ -47,14 +46,11 @@ def initial_state(
 def watch(me: State, own: int, others: int, handicap: float) -> None:
     """Have the followers learn from a round, whoever chose its strategy."""
     payoffs, coarse = me.payoffs[others], me.coarse_payoffs[others]
-    ahead = next_state(me)
     _forecasts.move_on(me.forecasts, own, others)
-    if ahead:
-        _forecasts.fetch_slots(me.forecasts)
     _steady.observe(me.steady, payoffs, me.selection.strategy[0], handicap)
     _selection.score(me.selection, payoffs, coarse)
     _forecasts.observe(me.forecasts, own, coarse)
-    _selection.blend(me.selection, me.forecasts.advice, me.steady.strategy, ahead)
+    _selection.blend(me.selection, me.forecasts.advice, me.steady.strategy)
 
 
 def account(me: State, actions: Ints, others: int) -> tuple[float, bool]:

@@ -9,7 +9,6 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import Floats, Ints, State
-from awesome_marl.learning.compiler._primitives import prefetch
 from awesome_marl.policies.value._matrix_game import dot
 
 UNIT = 2**12
@@ -22,8 +21,6 @@ BLEND_DECAYS = (0.98, 1.0)
 BLEND_RATE = 20.0
 _LARGEST_SHIFT, _FRACTION_BITS = 15, 24
 _STEPS_A_NAT = 16
-_BYTES_A_VOTE = 16
-"""At this pace, a round's votes fetch about one state."""
 _WEIGHTS = np.exp(-np.arange(16 * _STEPS_A_NAT) / _STEPS_A_NAT)
 
 
@@ -71,19 +68,19 @@ def score(selection: SelectionState, payoffs: Floats, coarse: Ints) -> None:
             scores[expert] += gains[expert] - (scores[expert] >> shift)
 
 
-def blend(selection: SelectionState, advice: Ints, steady: Floats, ahead: int) -> None:
-    """Turn the experts' new `advice` into a strategy, while fetching any state at `ahead`."""
+def blend(selection: SelectionState, advice: Ints, steady: Floats) -> None:
+    """Turn the experts' new `advice` into a strategy."""
     for expert in range(len(advice)):
         selection.advice[expert] = advice[expert]
     for selector in range(len(selection.shifts)):
-        _select(selection, selector, selection.blends.inputs[selector], ahead)
+        _select(selection, selector, selection.blends.inputs[selector])
     for action in range(len(steady)):
         selection.blends.inputs[-2, action] = steady[action]
     _blend_layer(selection.blends, selection.top.inputs)
     _blend_layer(selection.top, selection.strategy)
 
 
-def _select(selection: SelectionState, selector: int, votes: Floats, ahead: int) -> None:
+def _select(selection: SelectionState, selector: int, votes: Floats) -> None:
     """Have the experts vote, by the weights that one selector gives them."""
     scores, shift = selection.scores[selector], selection.shifts[selector] & _LARGEST_SHIFT
     best = kit.largest(scores)
@@ -92,8 +89,6 @@ def _select(selection: SelectionState, selector: int, votes: Floats, ahead: int)
     for action in range(len(votes)):
         votes[action] = 0
     for expert in range(len(scores)):
-        if ahead:
-            prefetch(ahead + _BYTES_A_VOTE * (selector * len(scores) + expert))
         behind = np.uint64(np.int64(best - scores[expert]) * steps) >> np.uint64(_FRACTION_BITS)
         votes[selection.advice[expert]] += _WEIGHTS[min(behind, np.uint64(len(_WEIGHTS) - 1))]
     for action in range(len(votes)):  # The fourth power, so that a majority is acted on.

@@ -7,10 +7,11 @@ import numpy as np
 from awesome_marl._checks import distribution
 from awesome_marl._errors import InputError
 from awesome_marl._types import Ints
-from awesome_marl.learning import _loop
 from awesome_marl.learning._protocol import EXTRA_OBSERVATIONS
 from awesome_marl.learning._state import State, address_of, source_of
 from awesome_marl.learning.compiler._binding import BoundRule, machine_code
+from awesome_marl.learning.engine import _round
+from awesome_marl.learning.engine._columns import words_of
 
 RAISED_BY_A_RULE = "(raised in a compiled rule; check_policy or NUMBA_DISABLE_JIT=1 finds the line)"
 
@@ -25,7 +26,7 @@ class Seat:
         state: State,
         rng: np.random.Generator,
         sees: tuple[str, ...],
-        fetches_next: bool,
+        units: tuple[float, float],
     ) -> None:
         self.name, self.state, self._rng = name, state, rng
         self._rule = BoundRule(name, rule, state)
@@ -35,25 +36,25 @@ class Seat:
             [
                 self._rule.address,
                 address_of(state._words),
-                address_of(state.strategy),
                 len(state.strategy),
+                *words_of(*units),
+                address_of(state.strategy),
                 source_of(rng),
                 *(0 if array is None else address_of(array) for array in shown),
                 state.sizes.max() if sees else 0,
                 state._words.nbytes,
-                fetches_next,
             ],
             dtype=np.int64,
         )
 
     def act(self) -> int:
-        action = machine_code(_loop.act, _loop.ACT, interpreted=self.is_interpreted)(self.row)
+        action = machine_code(_round.act, _round.ACT, interpreted=self.is_interpreted)(self.row)
         if action < 0:
             raise self.bad_strategy()
         return int(action)
 
     def observe(self, actions: Ints, reward: float) -> bool:
-        observe = machine_code(_loop.observe, _loop.OBSERVE, interpreted=self.is_interpreted)
+        observe = machine_code(_round.observe, _round.OBSERVE, interpreted=self.is_interpreted)
         try:
             return observe(self.row, actions, reward)
         except Exception as error:

@@ -1,0 +1,1 @@
+"""Playing learners without an env: one table and one round, and three ways to drive them."""
