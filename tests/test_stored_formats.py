@@ -72,7 +72,9 @@ def tournament_of_objects(tmp_path):
 
 def test_a_tournament_of_policy_objects_resumes(tournament_of_objects):
     objects, stored = write_tournament.objects(), am.load_tournament(tournament_of_objects).played
-    corrected = [label for label in objects if label.startswith((*CORRECTED, "curious"))]
+    corrected = [
+        label for label in objects if label.startswith(("manipulator", "s_plus_plus after 437"))
+    ]
     result = write_tournament.run(objects, tournament_of_objects, replay=corrected)
     assert result.played == stored >= len(objects)
     assert result.reused == stored * (len(objects) - len(corrected)) // len(objects)

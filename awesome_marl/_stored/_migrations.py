@@ -1,24 +1,52 @@
 """Pickled policies' older states, and the one table of migrations from them."""
 
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
+
+from awesome_marl._stored._layouts import into_parts, out_of_parts
 
 PICKLE_VERSION = 4
 
 _NOW_INTEGERS = {"beliefs", "carried", "counts", "log", "marks", "moved", "numbers", "sequence"}
 
 
-def upgrade(policy: Any, version: int) -> None:
-    """Bring the attributes of a policy that was just unpickled up to today's version."""
-    kinds = {it.__name__: it for it in type(policy).__mro__ if _is_ours(it)}
-    for last_version, name, migrate in _MIGRATIONS:
-        if version <= last_version and name in kinds:
-            migrate(policy, kinds[name])
+class _Migration(NamedTuple):
+    last_version: int
+    """The last that needs it."""
+    kind: str
+    """The class of ours whose instances do."""
+    forward: Callable[[Any, type], None]
+    backward: Callable[[dict[str, Any], type], None] | None = None
+    """For a pickled state. One that moves or renames fields needs this, for `as_fingerprinted`."""
 
 
-def _is_ours(kind: type) -> bool:
-    return kind.__module__.startswith("awesome_marl.")
+def upgrade(stored: Any, version: int) -> None:
+    """Bring the attributes of something that was just unpickled up to today's version."""
+    for migration, kind in _migrations_of(stored):
+        if version <= migration.last_version:
+            migration.forward(stored, kind)
+
+
+def as_fingerprinted(policy: Any, version: int) -> dict[str, Any]:
+    """A policy's state in the layout that fingerprints use, which is that of an old `version`.
+
+    So its private layout can change, and results that were stored for it are still found.
+    """
+    state = policy.__getstate__() | {"_pickle_version": version}
+    for migration, kind in reversed(list(_migrations_of(policy))):
+        if migration.backward and version <= migration.last_version:
+            migration.backward(state, kind)
+    if "_me" in state and "tie" not in state["_initial"]:  # It follows from the game.
+        del state["_me"]["tie"]
+    return state
+
+
+def _migrations_of(stored: object) -> Iterator[tuple[_Migration, type]]:
+    ours = (it for it in type(stored).__mro__ if it.__module__.startswith("awesome_marl."))
+    kinds = {kind.__name__: kind for kind in ours}
+    return ((it, kinds[it.kind]) for it in _MIGRATIONS if it.kind in kinds)
 
 
 def _publish_n_actions(policy: Any, _: type) -> None:
@@ -87,21 +115,22 @@ def _add_marks(policy: Any, _: type) -> None:
 
 def _add_widths(policy: Any, _: type) -> None:
     for estimates in (policy._me["estimates"], policy._initial["estimates"]):
-        del estimates["bonus"]
         estimates.update(variance=0.0, widths=np.zeros(len(estimates["means"])))
         if estimates["is_noisy"]:  # Both are then measured in the next round.
             estimates["all_due"] = 0
 
 
 _MIGRATIONS = (
-    (1, "SeatedPolicy", _publish_n_actions),
-    (1, "Learner", _type_the_arrays),
-    (2, "MinimaxQ", _add_solver_fields),
-    (2, "NashQ", _add_solver_fields),
-    (3, "SPlusPlus", _correct_s_plus_plus),
-    (3, "Manipulator", _correct_manipulator),
-    (3, "FictitiousPlay", _restore_first_values),
-    (3, "CooperativeAwesome", _add_marks),
-    (3, "CuriousAwesome", _add_widths),
+    _Migration(1, "SeatedPolicy", _publish_n_actions),
+    _Migration(1, "Learner", _type_the_arrays),
+    _Migration(2, "MinimaxQ", _add_solver_fields),
+    _Migration(2, "NashQ", _add_solver_fields),
+    _Migration(3, "SPlusPlus", _correct_s_plus_plus),
+    _Migration(3, "Manipulator", _correct_manipulator),
+    _Migration(3, "FictitiousPlay", _restore_first_values),
+    _Migration(3, "SafeAwesome", into_parts, out_of_parts),
+    _Migration(3, "CuriousAwesome", into_parts, out_of_parts),
+    _Migration(3, "CuriousAwesome", _add_widths),
+    _Migration(3, "CooperativeAwesome", into_parts, out_of_parts),
+    _Migration(3, "CooperativeAwesome", _add_marks),
 )
-"""In order: the last version that needs it, the class whose instances do, and the migration."""

@@ -21,6 +21,7 @@ import numpy as np
 
 from awesome_marl._errors import PACKAGE, is_users_file
 from awesome_marl._stored._homes import FINGERPRINTED_AS
+from awesome_marl._stored._migrations import as_fingerprinted
 from awesome_marl.learning._policy_base import SeatedPolicy
 
 _INCIDENTAL = {
@@ -34,8 +35,8 @@ _INCIDENTAL = {
 _ANNOTATING = {"__annotate_func__", "__annotations_cache__", "__classdictcell__"}
 """From Python 3.14, these come and go as a class is inspected or pickled."""
 _SEEDING = ("_seed", "_lacks_a_seed")
-_FINGERPRINTED_VERSION = 3
-"""Stored fingerprints include this version of pickles, and must go on matching."""
+_VERSIONS = (3, 2)
+"""Of the pickled states that stored fingerprints took in. New ones keep to the first."""
 
 Modules = dict[str, str]
 """The `code_of` each of a user's modules, by name."""
@@ -51,8 +52,8 @@ def package_digest() -> str:
 
 
 class _Fingerprint(str):
-    former: Callable[[], str]
-    """What release 0.3 made of the same thing. It can take seconds, so it waits to be needed."""
+    former: Callable[[int], str]
+    """What earlier releases made of the same thing. It can take seconds, so it waits."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return str, (str(self),)
@@ -62,20 +63,21 @@ def fingerprint_of_module(module: ModuleType, modules: Modules) -> str:
     """Covers its file and the user's modules that it imports, at any depth, but no comments.
     Adds them all to `modules`."""
     fingerprint = _Fingerprint(_Walk(modules).digest_of_files(module))
-    fingerprint.former = lambda: _FormerWalk({}).digest_of_files(module)
+    fingerprint.former = lambda version: _FormerWalk({}, version).digest_of_files(module)
     return fingerprint
 
 
 def fingerprint_of_object(source: object, modules: Modules) -> str:
     fingerprint = _Fingerprint(_Walk(modules).digest(source))
-    fingerprint.former = lambda: _FormerWalk({}).digest(source)
+    fingerprint.former = lambda version: _FormerWalk({}, version).digest(source)
     return fingerprint
 
 
 def is_unchanged(fingerprint: str | None, stored: object) -> bool:
     """Whether a fingerprint is of the same thing as one that any release stored."""
     return fingerprint == stored or (
-        isinstance(fingerprint, _Fingerprint) and fingerprint.former() == stored
+        isinstance(fingerprint, _Fingerprint)
+        and any(fingerprint.former(it) == stored for it in _VERSIONS)
     )
 
 
@@ -113,8 +115,8 @@ def _imported_names(tree: ast.AST, package: str) -> Iterator[str]:
 class _Walk:
     """Follows what pickling would, but leaves out addresses, line numbers and the order of sets."""
 
-    def __init__(self, modules: Modules) -> None:
-        self._modules = modules
+    def __init__(self, modules: Modules, version: int = _VERSIONS[0]) -> None:
+        self._modules, self._version = modules, version
         self._seen: dict[int, tuple[object, str]] = {}
 
     def digest(self, value: Any) -> str:
@@ -192,11 +194,8 @@ class _Walk:
         if isinstance(value, np.random.Generator):
             return ["generator"]  # Often unseeded, and so new in every process.
         if isinstance(value, SeatedPolicy):  # Each match gives it a seed.
-            state = {k: v for k, v in sorted(value.__getstate__().items()) if k not in _SEEDING}
-            state["_pickle_version"] = _FINGERPRINTED_VERSION
-            if "_me" in state and "tie" not in state["_initial"]:  # It follows from the game.
-                del state["_me"]["tie"]
-            return [type(value), state]
+            state = as_fingerprinted(value, self._version)
+            return [type(value), {k: v for k, v in sorted(state.items()) if k not in _SEEDING}]
         if hasattr(value, "py_func"):
             return [value.py_func]
         return self._reduced(value)

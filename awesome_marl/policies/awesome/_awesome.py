@@ -10,14 +10,7 @@ import cloudpickle
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import (
-    About,
-    EquilibriumLike,
-    Floats,
-    GameLike,
-    Ints,
-    State,
-)
+from awesome_marl.kit import About, EquilibriumLike, Floats, GameLike, Ints, State
 from awesome_marl.policies.awesome._epochs import (
     REJECTED,
     RESTART,

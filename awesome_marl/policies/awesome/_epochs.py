@@ -1,4 +1,4 @@
-"""What both AWESOMEs share: epochs over which they hold a strategy, and a bounded log."""
+"""What the first two AWESOMEs share: epochs over which they hold a strategy, and a bounded log."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,15 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import (
-    EquilibriumLike,
-    Floats,
-    GameLike,
-    Ints,
-    Learner,
-    State,
-)
+from awesome_marl.kit import EquilibriumLike, Floats, GameLike, Ints, Learner, State
 
+EPOCH_SHARE = 20
+"""In the variants, an epoch lasts 1 + age // EPOCH_SHARE rounds, by the age of the phase."""
 LOG_SIZE = 256
 REJECTED, SWITCH, MOVED, RESTART = range(4)
 _KINDS = ("equilibrium_rejected", "switch", "moved", "restart")
@@ -39,6 +34,11 @@ def count_round(me: State, actions: Ints) -> bool:
     kit.tally(me.counts, actions)
     me.rounds_left -= 1
     return me.rounds_left == 0
+
+
+def add_marginals(counts: Ints, joint_counts: Ints) -> None:
+    for row, more in zip(counts, kit.marginal_counts(joint_counts), strict=True):
+        row[: len(more)] += more
 
 
 class EpochLearner(Learner):
@@ -86,6 +86,5 @@ class EpochLearner(Learner):
         return self.me.rounds_left
 
     def observe_counts(self, joint_counts: Ints) -> None:
-        for counts, more in zip(self.me.counts, kit.marginal_counts(joint_counts), strict=True):
-            counts[: len(more)] += more
-        self.me.rounds_left -= more.sum()
+        add_marginals(self.me.counts, joint_counts)
+        self.me.rounds_left -= joint_counts.sum()

@@ -9,15 +9,9 @@ import math
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import (
-    About,
-    EquilibriumLike,
-    Floats,
-    GameLike,
-    Ints,
-    State,
-)
+from awesome_marl.kit import About, EquilibriumLike, Floats, GameLike, Ints, State
 from awesome_marl.policies.awesome._epochs import (
+    EPOCH_SHARE,
     MOVED,
     REJECTED,
     RESTART,
@@ -28,8 +22,6 @@ from awesome_marl.policies.awesome._epochs import (
 )
 from awesome_marl.policies.awesome._evidence import change_evidence, deviation_evidence
 
-EPOCH_SHARE = 20
-"""An epoch lasts 1 + age // EPOCH_SHARE rounds, where age counts the phase's rounds so far."""
 MARGIN = 0.02
 _RESTING, _EQUILIBRIUM, _ADAPTING = range(3)
 _SLOTS = 12

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import Floats, Ints, State
+from awesome_marl.kit import Floats, Ints
 from awesome_marl.policies.awesome.cooperative import _model
+from awesome_marl.policies.awesome.parts._part import Part
 from awesome_marl.policies.belief._look_ahead import value_actions
 
 DISCOUNT = 0.99
@@ -18,29 +19,18 @@ CELLS_A_ROUND = 128
 """It backs up as many states each round as take about so many joint actions to weigh."""
 
 
-class PlannerState(State):
-    discount: float
-    joints: Ints
-    next_state: int
-    payoffs: Floats
-    state_values: Floats
-    swept_values: Floats
-    values: Floats
+class Planner(Part):
+    def __init__(self, payoffs: Floats, joints: Ints, memory: int) -> None:
+        self.payoffs = payoffs  # Ours, by row and action.
+        self.joints = joints  # By row and action: the number of that joint action.
+        self.state_values = np.zeros(joints.size**memory)  # By state, as of the last whole sweep.
+        self.swept_values = np.zeros(joints.size**memory)  # The same, in the sweep under way.
+        self.values = np.zeros(payoffs.shape[1])  # By action, in the state last backed up.
+        self.discount = DISCOUNT  # For `value_actions`.
+        self.next_state = 0  # The one that the sweep backs up next.
 
 
-def initial_state(payoffs: Floats, joints: Ints, memory: int) -> dict[str, object]:
-    return {
-        "payoffs": payoffs,
-        "joints": joints,
-        "state_values": np.zeros(joints.size**memory),
-        "swept_values": np.zeros(joints.size**memory),
-        "values": np.zeros(payoffs.shape[1]),
-        "discount": DISCOUNT,
-        "next_state": 0,
-    }
-
-
-def plan(planner: PlannerState, model: _model.ModelState, rounds: int) -> None:
+def plan(planner: Planner, model: _model.Model, rounds: int) -> None:
     """It leaves the present state's action values in `planner.values`."""
     curiosity = CURIOSITY * math.sqrt(rounds) * min(max(rounds / SHORT_MATCH, 1.0), MOST_BOLDNESS)
     values, swept = planner.state_values, planner.swept_values
@@ -55,10 +45,8 @@ def plan(planner: PlannerState, model: _model.ModelState, rounds: int) -> None:
     values[model.state], swept[model.state] = min(values[model.state], present), present
 
 
-def _backed_up(
-    planner: PlannerState, model: _model.ModelState, state: int, curiosity: float
-) -> float:
+def _backed_up(planner: Planner, model: _model.Model, state: int, curiosity: float) -> float:
     value_actions(planner, state, _model.forecast(model, state), 1.0)
-    visits = model.visits[model.rows[state, -1]] + 1
+    visits = model.visits[model.lines[state, -1]] + 1
     value = kit.largest(planner.values) + curiosity / (visits * visits)
     return min(value, 1 / (1 - planner.discount))

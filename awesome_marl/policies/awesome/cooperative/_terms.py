@@ -8,8 +8,8 @@ import numpy as np
 from awesome_marl import StageGame, kit
 from awesome_marl.kit import Floats, Ints
 from awesome_marl.policies.awesome.cooperative._bargain import PARTS, bargain
-from awesome_marl.policies.awesome.parts._base import maximins
-from awesome_marl.policies.awesome.parts._commitments import commitments
+from awesome_marl.policies.awesome.parts._base import maximin_values
+from awesome_marl.policies.awesome.parts._commitments import Commitment, commitments
 
 SLACKS = (0.02, 0.12, 0.3)
 """By how much the reply that a commitment hopes for must beat the others' alternatives."""
@@ -29,16 +29,16 @@ class Terms(NamedTuple):
     shares: Ints
     accepted: Floats
     """The least that each player accepts a round, during the deal."""
-    commitments: list[tuple[float, Floats]]
+    commitments: list[Commitment]
     """This player's, of those that promise as much as the deal."""
     is_offered: bool
 
 
 def terms_of(game: StageGame, player: int, bargains: bool) -> Terms:
     cells, shares, gained = _deal(game, bargains)
-    dealt = _values(game) + gained
+    dealt = maximin_values(game) + gained
 
-    def worthwhile(seat: int) -> list[tuple[float, Floats]]:
+    def worthwhile(seat: int) -> list[Commitment]:
         return [it for it in _clear_commitments(game, seat) if it[0] > dealt[seat] - _ROUNDING]
 
     is_offered = len(cells) > 0 and all(
@@ -50,14 +50,10 @@ def terms_of(game: StageGame, player: int, bargains: bool) -> Terms:
     return Terms(cells, shares, accepted, worthwhile(player), is_offered)
 
 
-def _values(game: StageGame) -> Floats:
-    return np.array([value for _, value in maximins(game)])
-
-
 @functools.lru_cache(maxsize=4)
 def _deal(game: StageGame, bargains: bool) -> tuple[Ints, Ints, Floats]:
     """Its joint actions, their shares, and each player's gain from it."""
-    gains = game.payoffs.reshape(game.n_players, -1).T - _values(game)
+    gains = game.payoffs.reshape(game.n_players, -1).T - maximin_values(game)
     cells = shares = np.zeros(0, dtype=np.int64)
     if bargains and np.count_nonzero(np.array(game.action_counts) > 1) > 1:
         cells, shares = bargain(gains)
@@ -65,8 +61,8 @@ def _deal(game: StageGame, bargains: bool) -> tuple[Ints, Ints, Floats]:
 
 
 @functools.lru_cache(maxsize=32)
-def _clear_commitments(game: StageGame, player: int) -> list[tuple[float, Floats]]:
-    found = commitments(game.payoffs, player, _values(game), SLACKS, trusts=False)
+def _clear_commitments(game: StageGame, player: int) -> list[Commitment]:
+    found = commitments(game.payoffs, player, maximin_values(game), SLACKS, trusts=False)
     clear = sum(promise > found[0][0] - PRICE_OF_SLACK + _ROUNDING for promise, _ in found)
     return found[max(clear - 1, 0) :]
 

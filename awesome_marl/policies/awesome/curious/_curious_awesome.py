@@ -7,19 +7,22 @@ import math
 
 import numpy as np
 
-from awesome_marl import SolverError, StageGame, kit, nash_equilibrium
-from awesome_marl.kit import About, Floats, GameLike, Ints, State
+from awesome_marl import kit
+from awesome_marl.kit import About, Floats, GameLike, Ints
 from awesome_marl.policies.awesome.curious import _estimates, _optimism, _talk
-from awesome_marl.policies.awesome.parts import _free_play, _guard, _skeleton, _steady
-from awesome_marl.policies.awesome.parts._base import SkeletonLearner
-from awesome_marl.policies.awesome.parts._skeleton import (
-    ANNOUNCING,
-    EQUILIBRIUM,
-    FOR_EVER,
-    FREE,
-    ROLL_CALL,
+from awesome_marl.policies.awesome.curious._skeleton import CuriousAgent, advance, agree
+from awesome_marl.policies.awesome.parts import (
+    _bettors,
+    _equilibrium,
+    _free_play,
+    _guard,
+    _leading,
+    _ledgers,
+    _steady,
+    _table,
 )
-from awesome_marl.policies.value import _matrix_game
+from awesome_marl.policies.awesome.parts._base import SkeletonLearner
+from awesome_marl.policies.awesome.parts._skeleton import ANNOUNCING, FREE, ROLL_CALL, Skeleton
 
 MOST_JOINT_ACTIONS = 100_000
 HANDICAP = 0.6
@@ -27,14 +30,6 @@ HANDICAP = 0.6
 joint actions B the others have, the more patterns appear by chance."""
 MAXIMIN_MARGIN = 0.05
 """Less than Safe AWESOME's, since hedging keeps it from trying the actions that promise most."""
-
-
-class _CuriousAwesomeState(State):
-    has_heard_noise: bool
-    payoffs: Floats
-    plan: Floats
-    seen: Ints
-    talk_again_at: int
 
 
 class CuriousAwesome(SkeletonLearner):
@@ -67,62 +62,45 @@ class CuriousAwesome(SkeletonLearner):
         sizes = self.game.action_counts
         most = MOST_JOINT_ACTIONS
         self.require(math.prod(sizes) <= most, f"at most {most:,} joint actions")
-        hopes = np.ones((math.prod(sizes) // self.n_actions, self.n_actions))
-        uniform = [np.full(size, 1 / size) for size in sizes]
-        free = _free_play.initial_state(sizes, hopes, 1 - hopes, (uniform[self.player], 1.0), [])
-        # It never leads, but trying an unknown action may also lose before it pays.
-        free["guard"]["allowance"] = _guard.LEADING_ALLOWANCE
-        free["steady"]["trust_until"] = 0  # Patterns in a table of guesses are worth little.
-        skeleton = _skeleton.initial_state(
-            sizes, self.per_player(uniform), np.zeros((hopes.size, len(sizes)))
-        )
-        if len(hopes) == 1:  # Nobody else has a choice, so there is nobody to talk to.
-            skeleton |= {"phase": FREE, "free_until": FOR_EVER}
-        self.begin(
-            skeleton=skeleton,
-            talk=_talk.initial_state(sizes, self.player),
-            talk_again_at=FOR_EVER,
-            has_heard_noise=False,
-            estimates=_estimates.initial_state(hopes.shape),
-            solver=_matrix_game.initial_state(*hopes.shape),
-            seen=np.zeros(len(hopes), dtype=np.int64),
-            **free,
+        n_rows = math.prod(sizes) // self.n_actions
+        hopes, uniform = np.ones((n_rows, self.n_actions)), [np.full(n, 1 / n) for n in sizes]
+        self._begin_with(
+            **_free_play.parts(sizes, _table.Table(hopes, 1 - hopes, uniform[self.player], 1.0)),
+            bettors=_bettors.Bettors(0),  # Patterns in a table of guesses are worth little.
+            leading=_leading.Leading([], self.n_actions, _leading.PATIENCE),
+            guard=_guard.Guard(has_something_to_try=True),
+            skeleton=Skeleton(ROLL_CALL if n_rows > 1 else FREE),  # A talk needs another's choice.
+            equilibrium=_equilibrium.Equilibrium(self.per_player(uniform)),
+            ledgers=_ledgers.Ledgers(np.zeros((hopes.size, len(sizes))), len(sizes)),
+            talk=_talk.Talk(sizes, self.player),
+            estimates=_estimates.Estimates((n_rows, self.n_actions)),
+            optimism=_optimism.Optimism(n_rows, self.n_actions),
         )
 
     def after_reset(self) -> None:
         _choose(self.me)
 
     @staticmethod
-    def rule(me: _CuriousAwesomeState, actions: Ints, reward: float) -> None:
+    def rule(me: CuriousAgent, actions: Ints, reward: float) -> None:
         others, own = kit.joint_index(actions, me.sizes, me.player), actions[me.player]
         is_free = me.skeleton.phase == FREE
         if is_free:
-            _learn_freely(me, actions, others)
+            _free_play.watch(me, own, others, _handicap(me))
+            _, have_changed = _free_play.account(me, actions, others)
+            _optimism.observe(me.optimism, others, have_changed)
         if _estimates.record(me.estimates, others, own, reward):
             _optimism.renew_cell(me, others, own)
         if _estimates.are_all_due(me.estimates, me.rounds):
             _optimism.renew_all(me)
         if is_free:
-            _steady.choose(me.steady, MAXIMIN_MARGIN)
-        _advance(me, actions)
+            _steady.choose(me.steady, me.table.maximin, MAXIMIN_MARGIN)
+        advance(me, actions)
         _choose(me)
 
     def between_rounds(self) -> None:
         """The announcements are over, and every copy solves the same game."""
-        me = self.me
-        payoffs = _talk.announced_payoffs(me.talk, me.sizes)
-        try:
-            profile = nash_equilibrium(StageGame(payoffs))
-        except SolverError:
-            _skeleton.set_free(me.skeleton, FOR_EVER)
-        else:
-            me.skeleton.equilibrium = self.per_player(profile)
-            me.skeleton.surpluses = _skeleton.surpluses(payoffs, profile)
-            is_noisy = me.talk.heard_noisy
-            if is_noisy and not me.has_heard_noise:  # Asking to talk may have drained the ledgers.
-                me.has_heard_noise, me.skeleton.ledgers = True, np.zeros(len(me.sizes))
-            me.talk_again_at = _talk.next_appointment(me.talk, me.rounds) if is_noisy else FOR_EVER
-        _choose(me)
+        agree(self)
+        _choose(self.me)
 
     @property
     def estimated_payoffs(self) -> Floats:
@@ -137,59 +115,21 @@ class CuriousAwesome(SkeletonLearner):
         return self.me.estimates.is_noisy
 
 
-def _learn_freely(me: _CuriousAwesomeState, actions: Ints, others: int) -> None:
-    rounds = me.steady.rounds + 1
-    handicap = HANDICAP * math.log(len(me.seen) + 1) * math.sqrt(math.log(rounds + 1) / rounds)
-    _free_play.watch(me, actions[me.player], others, handicap)
-    _, changed = _free_play.account(me, actions, others)
-    me.seen[others] += 1
-    if changed:  # These are the rounds that the steady strategy's totals cover.
-        for row in range(len(me.seen)):
-            me.seen[row] = 0
+def _handicap(me: CuriousAgent) -> float:
+    rounds, n_rows = me.steady.rounds + 1, len(me.table.payoffs)
+    return HANDICAP * math.log(n_rows + 1) * math.sqrt(math.log(rounds + 1) / rounds)
 
 
-def _advance(me: _CuriousAwesomeState, actions: Ints) -> None:
-    """The skeleton, with talks for roll calls. It depends on the joint actions alone."""
-    skeleton, talk, age = me.skeleton, me.talk, me.skeleton.age
-    skeleton.age += 1
-    if skeleton.phase == ROLL_CALL:
-        if kit.joint_index(actions, me.sizes, -1) != age % len(talk.message):
-            _skeleton.set_free(skeleton, FOR_EVER)
-        elif skeleton.age == _talk.tour_length(talk):
-            _skeleton.begin(skeleton, ANNOUNCING)
-            _talk.begin_announcing(talk, me.estimates.means, me.estimates.is_noisy)
-    elif skeleton.phase == ANNOUNCING:
-        _talk.hear(talk, age, actions, me.sizes)
-        if skeleton.age == _talk.announcement_length(talk):
-            _skeleton.begin(skeleton, EQUILIBRIUM)
-            me.wants_python = True
-    elif skeleton.phase == EQUILIBRIUM and _is_rejected(me, actions):
-        _skeleton.set_free(skeleton, 2 * me.rounds)
-    elif me.rounds >= (skeleton.free_until if skeleton.phase == FREE else me.talk_again_at):
-        skeleton.restarts += 1
-        _skeleton.begin(skeleton, ROLL_CALL)
-        _talk.begin_tour(talk, me.rounds)
-
-
-def _is_rejected(me: _CuriousAwesomeState, actions: Ints) -> bool:
-    # Under noise there are endless phases, so their risks must have a finite sum.
-    risk = _skeleton.FREQUENCY_RISK / (me.skeleton.restarts + 1) ** 2
-    return _skeleton.leaves_the_support(me.skeleton, actions) or _skeleton.fails_a_test(
-        me, actions, risk
-    )
-
-
-def _choose(me: _CuriousAwesomeState) -> None:
+def _choose(me: CuriousAgent) -> None:
     skeleton, talk = me.skeleton, me.talk
     if skeleton.phase == FREE:
-        _free_play.propose(me)
-        _guard.make_safe(me.guard, me.payoffs, me.plan)
+        _free_play.choose(me)
     elif skeleton.phase == ROLL_CALL:
         kit.play_purely(_talk.toured(talk, skeleton.age, me.player, me.sizes), me.plan)
     elif skeleton.phase == ANNOUNCING:
         kit.play_purely(_talk.said(talk, skeleton.age, me.player, len(me.plan)), me.plan)
     else:
-        _skeleton.prescribe(skeleton, me.player, me.plan)
+        _equilibrium.prescribe(me.equilibrium, me.player, me.plan)
         if me.estimates.is_noisy and not talk.heard_noisy:
             _ask_to_talk(me.plan)
     me.strategy = me.plan

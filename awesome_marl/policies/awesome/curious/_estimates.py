@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from awesome_marl.kit import Floats, Ints, State
+from awesome_marl.policies.awesome.parts._part import Part
 
 WIDTH = 0.25
 """Under noise, a cell's bonus is WIDTH * noise * ln t * sqrt(share / visits). The share is that of
@@ -22,33 +22,21 @@ _WEIGHT_OF_A_CELL = 20
 _ROUNDING = 1e-12
 
 
-class EstimatesState(State):
-    all_due: int
-    due: Ints
-    is_noisy: bool
-    means: Floats
-    prior_visits: float
-    squares: Floats
-    variance: float
-    visits: Ints
-    widths: Floats
+class Estimates(Part):
+    def __init__(self, shape: tuple[int, int]) -> None:
+        # The first four are by row and action.
+        self.means = np.zeros(shape)  # Of the cell's rewards.
+        self.squares = np.zeros(shape)  # The sum of their squared deviations from that mean.
+        self.visits = np.zeros(shape, dtype=np.int64)  # Their number.
+        self.due = np.zeros(shape, dtype=np.int64)  # The visits at which it is next renewed.
+        self.all_due = 0  # The round in which all are next renewed, and the last three measured.
+        self.is_noisy = False  # Whether a cell has paid two different rewards.
+        self.variance = 0.0  # Of a typical cell's rewards.
+        self.prior_visits = 0.0  # How many rewards of PRIOR_MEAN each cell imagines.
+        self.widths = np.zeros(shape[0])  # By row: the bonus, over the mean's standard error.
 
 
-def initial_state(shape: tuple[int, int]) -> dict[str, object]:
-    return {
-        "means": np.zeros(shape),
-        "squares": np.zeros(shape),
-        "visits": np.zeros(shape, dtype=np.int64),
-        "due": np.zeros(shape, dtype=np.int64),
-        "is_noisy": False,
-        "variance": 0.0,
-        "widths": np.zeros(shape[0]),
-        "prior_visits": 0.0,
-        "all_due": 0,
-    }
-
-
-def record(estimates: EstimatesState, others: int, own: int, reward: float) -> bool:
+def record(estimates: Estimates, others: int, own: int, reward: float) -> bool:
     """Add a reward, and tell whether that cell's estimate is due to be renewed."""
     cell = others, own
     visits = estimates.visits[cell] = estimates.visits[cell] + 1
@@ -64,7 +52,7 @@ def record(estimates: EstimatesState, others: int, own: int, reward: float) -> b
     return True
 
 
-def are_all_due(estimates: EstimatesState, rounds: int) -> bool:
+def are_all_due(estimates: Estimates, rounds: int) -> bool:
     """If so, it also measures the noise again."""
     if rounds < estimates.all_due:
         return False
@@ -78,7 +66,7 @@ def are_all_due(estimates: EstimatesState, rounds: int) -> bool:
     return True
 
 
-def optimistic(estimates: EstimatesState, others: int, own: int) -> float:
+def optimistic(estimates: Estimates, others: int, own: int) -> float:
     visits = estimates.visits[others, own]
     if not visits:
         return 1.0
@@ -88,7 +76,7 @@ def optimistic(estimates: EstimatesState, others: int, own: int) -> float:
     return min(max(mean, 0.0) + estimates.widths[others] * math.sqrt(variance / weight), 1.0)
 
 
-def _variance(estimates: EstimatesState) -> float:
+def _variance(estimates: Estimates) -> float:
     total = weights = 0.0
     for others in range(estimates.visits.shape[0]):
         for own in range(estimates.visits.shape[1]):

@@ -4,11 +4,14 @@ The tour is the roll call. Each announcement is a flag for noise, and then every
 whose base is the speaker's number of actions. All that is heard depends on the joint actions alone.
 """
 
+import itertools
 import math
 
 import numpy as np
 
-from awesome_marl.kit import Floats, Ints, State
+from awesome_marl.kit import Floats, Ints
+from awesome_marl.policies.awesome.parts._part import Part
+from awesome_marl.policies.awesome.parts._skeleton import FOR_EVER
 from awesome_marl.policies.belief._look_ahead import joint_numbers
 
 LEVELS = 2**30
@@ -19,53 +22,46 @@ FIRST_APPOINTMENT, APPOINTMENT_GROWTH = 125, 10
 """Under noise, talks are held after these rounds. So a short one is over by a power of ten."""
 
 
-class TalkState(State):
-    began: int
-    digits: Ints
-    heard: Ints
-    heard_noisy: bool
-    message: Ints
-    passes: int
-    places: Ints
-    said_noisy: bool
-    slot: int
-    strides: Ints
+class Talk(Part):
+    def __init__(self, sizes: tuple[int, ...], player: int) -> None:
+        cells = math.prod(sizes)
+        # By player: the rounds for which it keeps an action in the tour.
+        self.strides = [math.prod(sizes[seat + 1 :]) for seat in range(len(sizes))]
+        # By cell: its place in our estimates, when they are read row by row.
+        self.places = np.argsort(joint_numbers(sizes, player), axis=None)
+        self.digits = list(map(_digits, sizes))  # By player: how many it needs for a payoff.
+        self.slot = max(*self.digits, 1)  # The rounds that announcing a cell takes.
+        self.passes = FIRST_PASSES  # Through all cells, in this tour.
+        self.began = 0  # The round after which this talk began.
+        self.message = np.zeros(cells, dtype=np.int64)  # By cell: the level that we announce.
+        self.said_noisy = False  # Whether we announce noise.
+        self.heard = np.zeros((len(sizes), cells), dtype=np.int64)  # By player and cell: its level.
+        self.heard_noisy = False  # Whether anyone announced noise in the latest announcement.
+        self.has_heard_noise = False  # The same, in any that led to an equilibrium.
+        self.again_at = FOR_EVER  # The round after which an equilibrium phase gives way to a talk.
 
 
-def initial_state(sizes: tuple[int, ...], player: int) -> dict[str, object]:
-    cells = math.prod(sizes)
-    digits = [next(d for d in range(32) if size**d > LEVELS) if size > 1 else 0 for size in sizes]
-    return {
-        "strides": [math.prod(sizes[seat + 1 :]) for seat in range(len(sizes))],
-        "places": np.argsort(joint_numbers(sizes, player), axis=None),
-        "digits": digits,
-        "slot": max(*digits, 1),
-        "passes": FIRST_PASSES,
-        "began": 0,
-        "message": np.zeros(cells, dtype=np.int64),
-        "said_noisy": False,
-        "heard": np.zeros((len(sizes), cells), dtype=np.int64),
-        "heard_noisy": False,
-    }
+def _digits(base: int) -> int:
+    return next(count for count in itertools.count() if base**count > LEVELS) if base > 1 else 0
 
 
-def begin_tour(talk: TalkState, rounds: int) -> None:
+def begin_tour(talk: Talk, rounds: int) -> None:
     talk.began = rounds
     talk.passes = FIRST_PASSES
     if talk.heard_noisy:
         talk.passes += int(rounds ** (2 / 3) / 2)
 
 
-def tour_length(talk: TalkState) -> int:
+def tour_length(talk: Talk) -> int:
     return talk.passes * len(talk.message)
 
 
-def toured(talk: TalkState, age: int, player: int, sizes: Ints) -> int:
+def toured(talk: Talk, age: int, player: int, sizes: Ints) -> int:
     """The player's action in this round of a tour."""
     return age // talk.strides[player] % sizes[player]
 
 
-def begin_announcing(talk: TalkState, means: Floats, is_noisy: bool) -> None:
+def begin_announcing(talk: Talk, means: Floats, is_noisy: bool) -> None:
     talk.said_noisy, talk.heard_noisy = is_noisy, False
     for cell in range(len(talk.message)):
         others, own = divmod(talk.places[cell], means.shape[1])
@@ -74,11 +70,11 @@ def begin_announcing(talk: TalkState, means: Floats, is_noisy: bool) -> None:
             talk.heard[player, cell] = 0
 
 
-def announcement_length(talk: TalkState) -> int:
+def announcement_length(talk: Talk) -> int:
     return 1 + talk.slot * len(talk.message)
 
 
-def said(talk: TalkState, age: int, player: int, base: int) -> int:
+def said(talk: Talk, age: int, player: int, base: int) -> int:
     """Our action in this round of an announcement. The highest digit comes first."""
     if age == 0:
         return min(int(talk.said_noisy), base - 1)
@@ -89,7 +85,7 @@ def said(talk: TalkState, age: int, player: int, base: int) -> int:
     return rest % base if place < talk.digits[player] else 0
 
 
-def hear(talk: TalkState, age: int, actions: Ints, sizes: Ints) -> None:
+def hear(talk: Talk, age: int, actions: Ints, sizes: Ints) -> None:
     for player in range(len(actions)):
         if age == 0:
             talk.heard_noisy |= actions[player] > 0
@@ -98,12 +94,13 @@ def hear(talk: TalkState, age: int, actions: Ints, sizes: Ints) -> None:
             talk.heard[player, cell] = talk.heard[player, cell] * sizes[player] + actions[player]
 
 
-def announced_payoffs(talk: TalkState, sizes: Ints) -> Floats:
+def announced_payoffs(talk: Talk, sizes: Ints) -> Floats:
     return np.minimum(talk.heard / LEVELS, 1).reshape(len(sizes), *sizes)
 
 
-def next_appointment(talk: TalkState, rounds: int) -> int:
-    appointment = FIRST_APPOINTMENT
-    while appointment <= max(rounds, 2 * talk.began):
-        appointment *= APPOINTMENT_GROWTH
-    return appointment
+def close(talk: Talk, rounds: int) -> None:
+    """If anyone announced noise, make an appointment for the next talk."""
+    talk.has_heard_noise |= talk.heard_noisy
+    talk.again_at = FIRST_APPOINTMENT if talk.heard_noisy else FOR_EVER
+    while talk.again_at <= max(rounds, 2 * talk.began):
+        talk.again_at *= APPOINTMENT_GROWTH

@@ -1,16 +1,17 @@
 """What the learners with a skeleton show, and what those that know the game work out from it."""
 
 import functools
-from typing import Any
 
 import numpy as np
 
 from awesome_marl import StageGame, kit
-from awesome_marl.kit import EquilibriumLike, Floats, Ints, Learner, State
+from awesome_marl.kit import EquilibriumLike, Floats, Ints, Learner
 from awesome_marl.policies.awesome.parts import _free_play, _skeleton
-from awesome_marl.policies.awesome.parts._canonical import canonical_order
-from awesome_marl.policies.awesome.parts._commitments import commitments
+from awesome_marl.policies.awesome.parts._commitments import Commitment, commitments
+from awesome_marl.policies.awesome.parts._labels import Labels, canonical_order
+from awesome_marl.policies.awesome.parts._part import fields_of
 from awesome_marl.policies.awesome.parts._skeleton import FREE
+from awesome_marl.policies.awesome.parts._table import Table
 
 
 class SkeletonLearner(Learner):
@@ -32,6 +33,9 @@ class SkeletonLearner(Learner):
         """The roll calls after the first."""
         return self.me.skeleton.restarts
 
+    def _begin_with(self, **parts: object) -> None:
+        self.begin(**fields_of(parts))
+
 
 class InformedLearner(SkeletonLearner):
     """It knows the game, and its parts work in canonical labels."""
@@ -39,68 +43,53 @@ class InformedLearner(SkeletonLearner):
     @property
     def equilibrium(self) -> tuple[Floats, ...]:
         """The equilibrium that it plays among copies."""
-        rows = zip(self.me.skeleton.equilibrium, self._places(), strict=True)
+        rows = zip(self.me.equilibrium.profile, self._places(), strict=True)
         return tuple(kit.snapshot("equilibrium", strategy[places]) for strategy, places in rows)
 
-    def _canonical_game(self) -> StageGame:
-        return _relabelled(StageGame(self.unit_payoffs()))[1]
-
-    def _shared_fields(self, equilibrium: EquilibriumLike) -> dict[str, Any]:
-        orders, canonical = _relabelled(StageGame(self.unit_payoffs()))
+    def _relabelled(self, equilibrium: EquilibriumLike) -> tuple[Labels, StageGame, list[Floats]]:
+        """The labels, and in them the game on [0, 1] and its equilibrium."""
+        orders, game = _sorted(StageGame(self.unit_payoffs()))
         if equilibrium is None:
-            profile = list(kit.chosen_equilibrium(canonical, None))
+            profile = list(kit.chosen_equilibrium(game, None))
         else:
             given = kit.chosen_equilibrium(self.game, equilibrium)
             profile = [strategy[order] for strategy, order in zip(given, orders, strict=True)]
-        return {
-            "places": self.per_player([np.argsort(order) for order in orders]),
-            "joint": np.zeros(self.game.n_players, dtype=np.int64),
-            "skeleton": _skeleton.initial_state(
-                canonical.action_counts,
-                self.per_player(profile),
-                _skeleton.surpluses(canonical.payoffs, profile),
-            ),
-            **_free_player(canonical, self.player),
-        }
+        return Labels(self.per_player([np.argsort(order) for order in orders])), game, profile
 
     def _places(self) -> list[Ints]:
-        return [row[:size] for row, size in zip(self.me.places, self.me.sizes, strict=True)]
+        return [row[:size] for row, size in zip(self.me.labels.places, self.me.sizes, strict=True)]
 
 
-def relabel(me: State, actions: Ints) -> None:
-    """Set `me.joint` to the actions in canonical labels."""
-    for player in range(len(actions)):
-        me.joint[player] = me.places[player, actions[player]]
+# These are kept, since a tournament seats a learner in one game many times.
 
 
-def play_the_plan(me: State) -> None:
-    for action in range(len(me.plan)):
-        me.strategy[action] = me.plan[me.places[me.player, action]]
+@functools.lru_cache(maxsize=8)
+def table_of(game: StageGame, player: int) -> Table:
+    rivals = np.delete(game.payoffs, player, axis=0).sum(axis=0)
+    payoffs = _by_row(game.payoffs[player], player)
+    return Table(payoffs, _by_row(rivals, player), *_maximins(game)[player])
 
 
-def by_others(table: Floats, seat: int) -> Floats:
-    """With a row for each joint action of the others, and a column for each of the seat's."""
-    return np.moveaxis(table, seat, -1).reshape(-1, table.shape[seat])
+@functools.lru_cache(maxsize=8)
+def commitments_in(game: StageGame, player: int) -> list[Commitment]:
+    return commitments(game.payoffs, player, maximin_values(game))
+
+
+def maximin_values(game: StageGame) -> Floats:
+    return np.array([value for _, value in _maximins(game)])
 
 
 @functools.lru_cache(maxsize=4)
-def maximins(game: StageGame) -> list[tuple[Floats, float]]:
-    return [kit.maximin(by_others(table, seat)) for seat, table in enumerate(game.payoffs)]
+def _maximins(game: StageGame) -> list[tuple[Floats, float]]:
+    return [kit.maximin(_by_row(table, seat)) for seat, table in enumerate(game.payoffs)]
 
 
 @functools.lru_cache(maxsize=4)
-def _relabelled(unit: StageGame) -> tuple[list[Ints], StageGame]:
+def _sorted(unit: StageGame) -> tuple[list[Ints], StageGame]:
     orders = canonical_order(unit.payoffs)
     return orders, StageGame([table[np.ix_(*orders)] for table in unit.payoffs])
 
 
-@functools.lru_cache(maxsize=8)
-def _free_player(game: StageGame, player: int) -> dict[str, Any]:
-    """Kept, since a tournament seats it in one game many times, and `begin` copies it."""
-    return _free_play.initial_state(
-        game.action_counts,
-        by_others(game.payoffs[player], player),
-        by_others(np.delete(game.payoffs, player, axis=0).sum(axis=0), player),
-        maximins(game)[player],
-        commitments(game.payoffs, player, np.array([value for _, value in maximins(game)])),
-    )
+def _by_row(table: Floats, seat: int) -> Floats:
+    """With a row for each joint action of the others, and a column for each of the seat's."""
+    return np.moveaxis(table, seat, -1).reshape(-1, table.shape[seat])

@@ -5,40 +5,34 @@ import math
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import Ints, State
+from awesome_marl.kit import Ints
 from awesome_marl.policies.awesome._evidence import change_evidence
+from awesome_marl.policies.awesome.parts._part import Part
 
 BLOCKS = (8, 32, 128, 512, 2048, 8192, 32768)
 """The end of each block of these lengths is compared with all rounds since the last alarm."""
+FIRST_BAR, BAR_GROWTH = 1, 1.1
 
 
-class ChangesState(State):
-    age: int
-    counts: Ints
-    marks: Ints
+class Changes(Part):
+    def __init__(self, sizes: tuple[int, ...]) -> None:
+        self.age = 0  # The free rounds since the last alarm.
+        self.counts = np.zeros((len(sizes), max(sizes)), dtype=np.int64)  # By player and action.
+        self.marks = np.array([self.counts] * (len(BLOCKS) + 1))  # At each block's start; zeros.
 
 
-def initial_state(sizes: tuple[int, ...]) -> dict[str, object]:
-    counts = np.zeros((len(sizes), max(sizes)), dtype=np.int64)
-    return {"age": 0, "counts": counts, "marks": np.array([counts] * (len(BLOCKS) + 1))}
-
-
-def has_changed(
-    changes: ChangesState, actions: Ints, sizes: Ints, player: int, rounds: int
-) -> bool:
-    """`marks` has the counts at each block's start, and ends with zeros."""
+def observe(changes: Changes, actions: Ints, sizes: Ints, player: int, rounds: int) -> bool:
+    """Count the free round with this number, and tell whether it sounds an alarm."""
     kit.tally(changes.counts, actions)
     changes.age += 1
     for block in range(len(BLOCKS)):
         if changes.age % BLOCKS[block]:
             break
-        needed = 1 + 1.1 * math.log(rounds)
+        needed = FIRST_BAR + BAR_GROWTH * math.log(rounds)
         for other in range(len(sizes)):
-            counts, before = (
-                changes.counts[other, : sizes[other]],
-                changes.marks[block, other, : sizes[other]],
-            )
-            zeros = changes.marks[-1, other, : sizes[other]]
+            size = sizes[other]
+            counts, before = changes.counts[other, :size], changes.marks[block, other, :size]
+            zeros = changes.marks[-1, other, :size]
             is_tested = other != player and changes.age > BLOCKS[block]
             if is_tested and change_evidence(counts, before, zeros, needed) > needed:
                 _start_again(changes)
@@ -48,7 +42,7 @@ def has_changed(
     return False
 
 
-def _start_again(changes: ChangesState) -> None:
+def _start_again(changes: Changes) -> None:
     """The marks need no clearing: each is renewed before its block is next tested."""
     changes.age = 0
     for player in range(changes.counts.shape[0]):

@@ -8,6 +8,8 @@ import numpy as np
 from awesome_marl import kit
 from awesome_marl.kit import Floats, Ints
 
+Commitment = tuple[float, Floats]
+"""A promise, and the strategy that makes it."""
 SLACKS = (0.02, 0.12)
 """By how much the hoped-for reply must beat the others' alternatives: for exact
 learners, and for noisy ones."""
@@ -22,14 +24,14 @@ def commitments(
     values: Floats,
     slacks: tuple[float, ...] = SLACKS,
     trusts: bool = True,
-) -> list[tuple[float, Floats]]:
+) -> list[Commitment]:
     """The most promising first. `values` has each player's maximin value. One who `trusts` may also
     hope for a reply that is not the others' best."""
     if len(payoffs) == 1:
         return []
     found = [it for slack in slacks for it in _stackelberg(payoffs, player, values[player], slack)]
     found += _bargain(payoffs, player, values) if trusts else []
-    kept: list[tuple[float, Floats]] = []
+    kept: list[Commitment] = []
     for promise, strategy in sorted(found, key=lambda it: -round(it[0], 6)):
         is_new = all(np.abs(strategy - other).max() > 0.01 for _, other in kept)
         if is_new and promise > values[player] + LEAST_GAIN:
@@ -37,16 +39,14 @@ def commitments(
     return kept
 
 
-def _stackelberg(
-    payoffs: Floats, player: int, floor: float, slack: float
-) -> list[tuple[float, Floats]]:
+def _stackelberg(payoffs: Floats, player: int, floor: float, slack: float) -> list[Commitment]:
     """The best strategy against which some joint reply is clearly best for each of the others."""
     from scipy.optimize import linprog
 
     tables = np.moveaxis(payoffs, 1 + player, -1)
     theirs = np.delete(tables, player, axis=0)
     bounds = tables[player].max(axis=-1).round(6)
-    best: list[tuple[float, Floats]] = []
+    best: list[Commitment] = []
     floor += LEAST_GAIN
     order = np.argsort(-bounds, axis=None, kind="stable")[: _LOOKS_A_TRY * MOST_REPLIES_TRIED]
     hopeful = order[bounds.ravel()[order] > floor]
@@ -89,7 +89,7 @@ def _temptations(tables: Floats, replies: tuple[Ints, ...]) -> Floats:
     return np.hstack(gains)
 
 
-def _bargain(payoffs: Floats, player: int, values: Floats) -> list[tuple[float, Floats]]:
+def _bargain(payoffs: Floats, player: int, values: Floats) -> list[Commitment]:
     """Our part of the joint action with the largest product of gains over the maximin values."""
     gains = np.moveaxis(payoffs, 0, -1) - values
     products = np.where(gains > 1e-6, gains, 0).prod(axis=-1)

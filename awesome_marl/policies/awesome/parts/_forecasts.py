@@ -7,7 +7,9 @@ replies to the others, and their replies to us, which we answer in turn. Payoffs
 
 import numpy as np
 
-from awesome_marl.kit import Floats, Ints, State
+from awesome_marl.kit import Floats, Ints
+from awesome_marl.policies.awesome.parts._part import Part
+from awesome_marl.policies.awesome.parts._table import Table
 
 LENGTHS = (1, 2, 3, 4, 6, 12)
 """A context is the last so many of our actions, of the others', or of the joint ones."""
@@ -23,58 +25,38 @@ _HISTORIES = 3
 _CODE_MASK = 2**38 - 1
 
 
-class ForecastsState(State):
-    advice: Ints
-    bases: Ints
-    codes: Ints
-    keys: Ints
-    lengths: Ints
-    n_others: int
-    plain_decays: Floats
-    plain_sums: Floats
-    rival_payoffs: Ints
-    second_guess: Ints
-    slots_now: Ints
-    starts: Ints
+class Forecasts(Part):
+    def __init__(self, n_rows: int, n_actions: int) -> None:
+        # Odd, so that no symbol is shifted out of a code.
+        bases = [symbols | 1 for symbols in (n_actions, n_rows, n_actions * n_rows)]
+        slots = np.array([[min(base**length, MOST_SLOTS) for length in LENGTHS] for base in bases])
+        n_experts = n_actions + 2 * GUESSES * (len(PLAIN_DECAYS) + CONTRARIANS + slots.size)
+        self.n_others = n_rows  # The number of rows.
+        self.bases = bases  # For writing each history as a number: ours, theirs and the joint one.
+        self.lengths = LENGTHS  # As an array.
+        # By history and length: the number of its last so many rounds, which is a context.
+        self.codes = np.zeros((_HISTORIES, max(LENGTHS) + 1), dtype=np.int64)
+        # By history and place in LENGTHS: the first slot of that kind of context.
+        self.starts = np.cumsum(slots).reshape(slots.shape) - slots
+        self.slots_now = self.starts  # The same: the present context's slot.
+        self.keys = np.zeros(slots.sum(), dtype=np.int64)  # By slot: 1 + its context, or 0.
+        self.sums = np.zeros((slots.sum(), 2, n_actions), np.float32)  # By slot, side and action.
+        self.plain_decays = PLAIN_DECAYS  # As an array.
+        self.plain_sums = np.zeros((len(PLAIN_DECAYS), 2, n_actions))  # By decay, side and action.
+        # By expert: its action for the next round. The first experts are the fixed actions.
+        self.advice = np.arange(n_experts) % n_actions
 
 
-def initial_state(payoffs: Ints, rival_payoffs: Ints) -> dict[str, object]:
-    """Both have a row for each joint action of the others, and a column for each of ours."""
-    n_others, n_actions = payoffs.shape
-    their_reply = rival_payoffs.argmax(axis=0)
-    # Odd, so that no symbol is shifted out of a code.
-    bases = [symbols | 1 for symbols in (n_actions, n_others, n_actions * n_others)]
-    slots = np.array([[min(base**length, MOST_SLOTS) for length in LENGTHS] for base in bases])
-    starts = np.cumsum(slots).reshape(slots.shape) - slots
-    n_forecasts = len(PLAIN_DECAYS) + CONTRARIANS + slots.size
-    return {
-        "second_guess": payoffs.argmax(axis=1)[their_reply],
-        # What their reply to each of our actions earns them, by the action that we really take.
-        "rival_payoffs": rival_payoffs[their_reply].T,
-        "n_others": n_others,
-        "bases": bases,
-        "lengths": LENGTHS,
-        "codes": np.zeros((_HISTORIES, max(LENGTHS) + 1), dtype=np.int64),
-        "starts": starts,
-        "slots_now": starts,
-        "keys": np.zeros(slots.sum(), dtype=np.int64),
-        "sums": np.zeros((slots.sum(), 2, n_actions), dtype=np.float32),
-        "plain_decays": PLAIN_DECAYS,
-        "plain_sums": np.zeros((len(PLAIN_DECAYS), 2, n_actions)),
-        # The first experts are the fixed actions.
-        "advice": np.arange(n_actions + 2 * GUESSES * n_forecasts) % n_actions,
-    }
-
-
-def observe(forecasts: ForecastsState, own: int, payoffs: Ints) -> None:
-    """After `move_on`: learn what followed each old context, and renew the advice."""
-    rival, expert = forecasts.rival_payoffs[own], len(payoffs)
+def observe(forecasts: Forecasts, table: Table, own: int, others: int) -> None:
+    """Learn what followed each old context, and renew the advice."""
+    _move_on(forecasts, own, others)
+    payoffs, rival, expert = table.coarse[others], table.rival_payoffs[own], len(table.maximin)
     for index in range(len(forecasts.plain_decays)):
         sums = forecasts.plain_sums[index]
         _add(sums, forecasts.plain_decays[index], payoffs, rival)
-        expert = _advise(forecasts, expert, _best(sums[0], 1), _best(sums[1], 1))
+        expert = _advise(forecasts, table, expert, _best(sums[0], 1), _best(sums[1], 1))
         if index < CONTRARIANS:
-            expert = _advise(forecasts, expert, _best(sums[0], -1), _best(sums[1], -1))
+            expert = _advise(forecasts, table, expert, _best(sums[0], -1), _best(sums[1], -1))
     plain = _best(forecasts.plain_sums[0, 0], 1), _best(forecasts.plain_sums[0, 1], 1)
 
     for history in range(_HISTORIES):
@@ -83,9 +65,8 @@ def observe(forecasts: ForecastsState, own: int, payoffs: Ints) -> None:
         for index in range(len(forecasts.lengths)):
             _add(forecasts.sums[forecasts.slots_now[history, index]], CONTEXT_DECAY, payoffs, rival)
             key = codes[forecasts.lengths[index]] + 1
-            slot = forecasts.slots_now[history, index] = (
-                forecasts.starts[history, index] + (key - 1) % MOST_SLOTS
-            )
+            slot = forecasts.starts[history, index] + (key - 1) % MOST_SLOTS
+            forecasts.slots_now[history, index] = slot
             sums = forecasts.sums[slot]
             if forecasts.keys[slot] == key:
                 reply, expected = _best(sums[0], 1), _best(sums[1], 1)
@@ -93,10 +74,10 @@ def observe(forecasts: ForecastsState, own: int, payoffs: Ints) -> None:
                 forecasts.keys[slot] = key
                 for action in range(len(payoffs)):
                     sums[0, action] = sums[1, action] = 0
-            expert = _advise(forecasts, expert, reply, expected)
+            expert = _advise(forecasts, table, expert, reply, expected)
 
 
-def move_on(forecasts: ForecastsState, own: int, others: int) -> None:
+def _move_on(forecasts: Forecasts, own: int, others: int) -> None:
     """Renew the contexts."""
     for history in range(_HISTORIES):
         codes = forecasts.codes[history]
@@ -121,13 +102,11 @@ def _best(values: Floats, sign: int) -> int:
     return best
 
 
-def _advise(forecasts: ForecastsState, expert: int, reply: int, expected: int) -> int:
+def _advise(forecasts: Forecasts, table: Table, expert: int, reply: int, expected: int) -> int:
     """`reply` answers the forecast of the others; `expected` is what they would prepare for."""
     for guess in range(GUESSES):
-        expected = forecasts.second_guess[expected]
-        forecasts.advice[expert + 2 * guess], forecasts.advice[expert + 2 * guess + 1] = (
-            reply,
-            expected,
-        )
-        reply = forecasts.second_guess[reply]
+        expected = table.second_guess[expected]
+        forecasts.advice[expert + 2 * guess] = reply
+        forecasts.advice[expert + 2 * guess + 1] = expected
+        reply = table.second_guess[reply]
     return expert + 2 * GUESSES

@@ -1,78 +1,83 @@
-"""The free player: it leads or follows, and is guarded. Its fields are in `me` itself.
-
-`me.payoffs` has a row for each joint action of the others, and `me.plan` is the next strategy.
-"""
-
-from typing import Any
-
-import numpy as np
+"""Free play: the order in which its parts learn from a round, and choose the next strategy."""
 
 from awesome_marl.kit import Floats, Ints, State
 from awesome_marl.policies.awesome.parts import (
+    _bettors,
     _changes,
     _forecasts,
     _guard,
     _leading,
     _selection,
     _steady,
+    _table,
 )
-from awesome_marl.policies.value._matrix_game import dot
+from awesome_marl.policies.awesome.parts._table import earned
 
 
-def initial_state(
-    sizes: tuple[int, ...],
-    payoffs: Floats,
-    rivals: Floats,
-    maximin: tuple[Floats, float],
-    commitments: list[tuple[float, Floats]],
-) -> dict[str, Any]:
-    """`rivals` is the sum of the others' payoffs. `maximin` is that strategy, and its value."""
-    strategy, value = maximin
-    coarse = np.rint(np.array([payoffs, rivals]) * _selection.UNIT).astype(np.int64)
-    forecasts: dict[str, Any] = _forecasts.initial_state(*coarse)
+class FreePlayer(State):
+    table: _table.Table
+    changes: _changes.Changes
+    steady: _steady.Steady
+    forecasts: _forecasts.Forecasts
+    selection: _selection.Selection
+    bettors: _bettors.Bettors
+    leading: _leading.Leading
+    guard: _guard.Guard
+    plan: Floats
+    """The next strategy, in the labels that the parts use."""
+
+
+def parts(sizes: tuple[int, ...], table: _table.Table) -> dict[str, object]:
+    """All but the bettors, the leading and the guard, which each variant sets up for itself."""
+    forecasts = _forecasts.Forecasts(*table.payoffs.shape)
     return {
-        "plan": np.zeros(len(strategy)),
-        "payoffs": payoffs,
-        "coarse_payoffs": coarse[0],
-        "guard": _guard.initial_state(strategy, value, bool(commitments)),
+        "table": table,
+        "changes": _changes.Changes(sizes),
+        "steady": _steady.Steady(table.maximin),
         "forecasts": forecasts,
-        "selection": _selection.initial_state(len(forecasts["advice"]), strategy),
-        "steady": _steady.initial_state(strategy),
-        "changes": _changes.initial_state(sizes),
-        "leading": _leading.initial_state(commitments, len(strategy)),
+        "selection": _selection.Selection(len(forecasts.advice), table.maximin),
+        "plan": 0 * table.maximin,
     }
 
 
-def watch(me: State, own: int, others: int, handicap: float) -> None:
+def watch(me: FreePlayer, own: int, others: int, handicap: float) -> None:
     """Have the followers learn from a round, whoever chose its strategy."""
-    payoffs, coarse = me.payoffs[others], me.coarse_payoffs[others]
-    _forecasts.move_on(me.forecasts, own, others)
-    _steady.observe(me.steady, payoffs, me.selection.strategy[0], handicap)
-    _selection.score(me.selection, payoffs, coarse)
-    _forecasts.observe(me.forecasts, own, coarse)
+    table = me.table
+    advantage = earned(table, others, patterns(me)) - earned(table, others, me.steady.strategy)
+    _bettors.bet(me.bettors, advantage, handicap, 0.0)
+    _steady.observe(me.steady, table.payoffs[others])
+    _steady.choose(me.steady, table.maximin, _steady.MAXIMIN_MARGIN)
+    _selection.score(me.selection, table.payoffs[others], table.coarse[others])
+    _forecasts.observe(me.forecasts, table, own, others)
     _selection.blend(me.selection, me.forecasts.advice, me.steady.strategy)
 
 
-def account(me: State, actions: Ints, others: int) -> tuple[float, bool]:
+def account(me: FreePlayer, joint: Ints, others: int) -> tuple[float, bool]:
     """Enter a free round. Returns what the plan earned, and whether the others have changed."""
-    earned = dot(me.payoffs[others], me.plan)
-    _guard.record(me.guard, earned)
-    changed = _changes.has_changed(me.changes, actions, me.sizes, me.player, me.guard.rounds)
-    if changed:
+    reward = earned(me.table, others, me.plan)
+    _guard.record(me.guard, reward - me.table.value)
+    have_changed = _changes.observe(me.changes, joint, me.sizes, me.player, me.guard.rounds)
+    if have_changed:
         _steady.start_again(me.steady)
-    return earned, changed
+        _bettors.start_again(me.bettors)
+    return reward, have_changed
 
 
-def propose(me: State) -> None:
-    if me.leading.current != _leading.FOLLOWING:
+def choose(me: FreePlayer) -> None:
+    if _leading.is_leading(me.leading):
         me.plan = me.leading.strategies[me.leading.current]
-    elif _steady.trusts_patterns(me.steady):
-        me.plan = me.selection.strategy[0]
+    elif _bettors.trust_patterns(me.bettors):
+        me.plan = patterns(me)
     else:
         me.plan = me.steady.strategy
+    _guard.make_safe(me.guard, me.table, me.plan)
 
 
-def mode(me: State) -> str:
-    if me.leading.current != _leading.FOLLOWING:
+def patterns(me: FreePlayer) -> Floats:
+    return me.selection.strategy[0]
+
+
+def mode(me: FreePlayer) -> str:
+    if _leading.is_leading(me.leading):
         return "leading"
-    return "patterns" if _steady.trusts_patterns(me.steady) else "steady"
+    return "patterns" if _bettors.trust_patterns(me.bettors) else "steady"

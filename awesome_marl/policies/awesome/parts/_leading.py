@@ -6,7 +6,9 @@ others have lately been seen to change, so stationary ones cause finitely many c
 
 import numpy as np
 
-from awesome_marl.kit import Floats, Ints, State
+from awesome_marl import kit
+from awesome_marl.policies.awesome.parts._commitments import Commitment
+from awesome_marl.policies.awesome.parts._part import Part
 
 FOLLOWING = -1
 SHORTEST_LEAD = 1000
@@ -24,58 +26,53 @@ _ROUNDING = 1e-6
 """Sums of round payoffs land exactly on the thresholds, on a side that rescaling would change."""
 
 
-class LeadingState(State):
-    benchmark: float
-    current: int
-    hopes: Floats
-    is_opening: bool
-    missed: Floats
-    patience: float
-    promises: Floats
-    recent: float
-    responsive_until: int
-    retry_at: Ints
-    rounds: int
-    shortfall: float
-    since: int
-    strategies: Floats
-    until: int
+class Leading(Part):
+    def __init__(self, options: list[Commitment], n_actions: int, patience: float) -> None:
+        """The first of the `options` is tried at once, with this `patience`."""
+        promises = np.array([promise for promise, _ in options], dtype=np.float64)
+        # The first five are by commitment.
+        self.strategies = np.array([strategy for _, strategy in options]).reshape(-1, n_actions)
+        self.promises = promises  # What it earns if the others adapt.
+        self.hopes = promises  # What it is now thought to earn.
+        self.missed = np.zeros(len(options))  # How far following has fallen short of its hope.
+        self.retry_at = np.zeros(len(options), dtype=np.int64)  # The round that ends its rest.
+        self.current = 0 if options else FOLLOWING  # The commitment that it holds.
+        self.is_opening = True  # Until the first spell of following.
+        self.rounds = 0  # Of free play. The next three are such rounds too.
+        self.since = 0  # When this spell of leading or following began.
+        self.until = SHORTEST_LEAD  # When this lead ends.
+        self.responsive_until = 0  # Until when a lead may start.
+        self.benchmark = promises[0] if options else 0.0  # What this lead must earn a round.
+        self.patience = patience  # How far it may fall short of that.
+        self.shortfall = 0.0  # How far it has.
+        self.recent = 0.0  # The mean reward over about the last quarter of this spell.
 
 
-def initial_state(commitments: list[tuple[float, Floats]], n_actions: int) -> dict[str, object]:
-    promises = np.array([promise for promise, _ in commitments], dtype=np.float64)
-    return {
-        "strategies": np.array([strategy for _, strategy in commitments]).reshape(-1, n_actions),
-        "promises": promises,
-        "hopes": promises,
-        "missed": np.zeros(len(promises)),
-        "retry_at": np.zeros(len(promises), dtype=np.int64),
-        "current": 0 if commitments else FOLLOWING,
-        "is_opening": True,
-        "rounds": 0,
-        "since": 0,
-        "until": SHORTEST_LEAD,
-        "responsive_until": 0,
-        "benchmark": promises[0] if commitments else 0.0,
-        "patience": PATIENCE,
-        "shortfall": 0.0,
-        "recent": 0.0,
-    }
+def is_leading(leading: Leading) -> bool:
+    return leading.current != FOLLOWING
 
 
-def observe(leading: LeadingState, earned: float, others_changed: bool) -> None:
+def is_hopeful(leading: Leading) -> bool:
+    """Whether some commitment hopes for more than it has lately earned."""
+    return len(leading.hopes) > 0 and kit.largest(leading.hopes) > leading.recent + kit.TIE
+
+
+def allow_next_round(leading: Leading, may_lead: bool) -> None:
+    leading.responsive_until = leading.rounds + 1 if may_lead else 0
+
+
+def observe(leading: Leading, earned: float, others_changed: bool) -> None:
     leading.rounds += 1
     if others_changed:
         leading.responsive_until = GROWTH * leading.rounds + RESPONSIVE_ROUNDS
-    # A mean over about the last quarter of this stretch.
     leading.recent += (earned - leading.recent) * 4 / (leading.rounds - leading.since + 3)
-    if leading.current != FOLLOWING:
+    if is_leading(leading):
         _lead(leading, earned)
     elif leading.rounds <= leading.responsive_until:
         _weigh_leading(leading, earned)
 
 
-def _lead(leading: LeadingState, earned: float) -> None:
+def _lead(leading: Leading, earned: float) -> None:
     tried = leading.current
     leading.shortfall = max(leading.shortfall + leading.benchmark - earned, 0.0)
     if leading.shortfall > leading.patience + _ROUNDING:
@@ -84,9 +81,8 @@ def _lead(leading: LeadingState, earned: float) -> None:
             return
         leading.retry_at[tried] = 0 if leading.is_opening else GROWTH * leading.rounds
     elif leading.rounds >= leading.until:
-        leading.hopes[tried] = (
-            leading.recent + max(leading.promises[tried] - leading.recent, 0.0) / 2
-        )
+        unearned = max(leading.promises[tried] - leading.recent, 0.0)
+        leading.hopes[tried] = leading.recent + unearned / 2
     else:
         return
     leading.current, leading.since, leading.is_opening = FOLLOWING, leading.rounds, False
@@ -94,13 +90,11 @@ def _lead(leading: LeadingState, earned: float) -> None:
         leading.missed[candidate] = 0
 
 
-def _weigh_leading(leading: LeadingState, earned: float) -> None:
+def _weigh_leading(leading: Leading, earned: float) -> None:
     """Lead once following has fallen clearly short of what a commitment might earn."""
     for candidate in range(len(leading.hopes)):
-        hope = leading.hopes[candidate]
-        leading.missed[candidate] = max(
-            leading.missed[candidate] + hope - _NOT_WORTH_IT - earned, 0.0
-        )
+        hope, missed = leading.hopes[candidate], leading.missed[candidate]
+        leading.missed[candidate] = max(missed + hope - _NOT_WORTH_IT - earned, 0.0)
         is_missed = leading.missed[candidate] > MISSED_BEFORE_LEADING + _ROUNDING
         if is_missed and leading.rounds >= leading.retry_at[candidate]:
             benchmark = hope - _SHARE_FORGIVEN * max(hope - leading.recent, 0.0)
@@ -108,14 +102,7 @@ def _weigh_leading(leading: LeadingState, earned: float) -> None:
             return
 
 
-def _commit(leading: LeadingState, candidate: int, benchmark: float, patience: float) -> None:
-    leading.current, leading.benchmark, leading.patience, leading.shortfall = (
-        candidate,
-        benchmark,
-        patience,
-        0.0,
-    )
-    leading.since, leading.until = (
-        leading.rounds,
-        max(leading.rounds + SHORTEST_LEAD, GROWTH * leading.rounds),
-    )
+def _commit(leading: Leading, candidate: int, benchmark: float, patience: float) -> None:
+    leading.current, leading.benchmark, leading.patience = candidate, benchmark, patience
+    leading.shortfall, leading.since = 0.0, leading.rounds
+    leading.until = max(leading.rounds + SHORTEST_LEAD, GROWTH * leading.rounds)

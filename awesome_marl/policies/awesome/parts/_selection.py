@@ -4,15 +4,16 @@ Experts are scored in integers, and weighed from a table, since this is most of 
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import Floats, Ints, State
+from awesome_marl.kit import Floats, Ints
+from awesome_marl.policies.awesome.parts._part import Part
+from awesome_marl.policies.awesome.parts._table import UNIT
 from awesome_marl.policies.value._matrix_game import dot
 
-UNIT = 2**12
-"""The integer that stands for a payoff of 1."""
 SHIFTS = (2, 4, 6, 12)
 """For each selector, an expert's score loses the share 2^-shift of itself every round."""
 EXPERT_RATE = 6.0
@@ -24,37 +25,36 @@ _STEPS_A_NAT = 16
 _WEIGHTS = np.exp(-np.arange(16 * _STEPS_A_NAT) / _STEPS_A_NAT)
 
 
-class SelectionState(State):
-    shifts: Ints
-    strategy: Floats
-    windows: Floats
+class Layer(Part):
+    """It blends some strategies into one for each of its decays."""
+
+    def __init__(self, n_inputs: int, decays: tuple[float, ...], strategy: Floats) -> None:
+        self.inputs: Any = [strategy] * n_inputs  # By input and action.
+        self.decays = decays  # The share of a score that each round keeps.
+        self.windows = np.zeros(len(decays))  # By decay: the rounds that count.
+        self.scores = np.zeros((len(decays), n_inputs))  # By decay and input: what it has earned.
+        self.weights = np.zeros(n_inputs)  # Working space.
 
 
-def initial_state(n_experts: int, maximin: Floats) -> dict[str, object]:
-    return {
-        "shifts": SHIFTS,
-        "windows": np.zeros(len(SHIFTS)),
-        "scores": np.zeros((len(SHIFTS), n_experts), dtype=np.int32),
-        "gains": np.zeros(n_experts, dtype=np.int32),
-        "advice": np.zeros(n_experts, dtype=np.uint32),
-        # The last two inputs are the steady and the maximin strategy.
-        "blends": _layer(len(SHIFTS) + 2, BLEND_DECAYS, maximin),
-        "top": _layer(len(BLEND_DECAYS), (1.0,), maximin),
-        "strategy": [maximin],
-    }
+class Selection(Part):
+    def __init__(self, n_experts: int, maximin: Floats) -> None:
+        self.shifts = SHIFTS  # As an array.
+        self.windows = np.zeros(len(SHIFTS))  # By selector: the rounds that count.
+        self.scores = np.zeros((len(SHIFTS), n_experts), dtype=np.int32)  # By selector and expert.
+        self.gains = np.zeros(n_experts, dtype=np.int32)  # By expert: what it last earned.
+        self.advice = np.zeros(n_experts, dtype=np.uint32)  # By expert: the action that it advised.
+        # Its inputs are the selectors' votes, the steady strategy and the maximin strategy.
+        self.blends = Layer(len(SHIFTS) + 2, BLEND_DECAYS, maximin)
+        self.top = Layer(len(BLEND_DECAYS), (1.0,), maximin)  # Its inputs are those blends.
+        self.strategy: Any = [maximin]  # Its one row is the pattern strategy.
 
 
-def _layer(n_inputs: int, decays: tuple[float, ...], strategy: Floats) -> dict[str, object]:
-    return {
-        "inputs": [strategy] * n_inputs,
-        "decays": decays,
-        "windows": np.zeros(len(decays)),
-        "scores": np.zeros((len(decays), n_inputs)),
-        "weights": np.zeros(n_inputs),
-    }
+def use_maximin(selection: Selection, maximin: Floats) -> None:
+    for action in range(len(maximin)):
+        selection.blends.inputs[-1, action] = maximin[action]
 
 
-def score(selection: SelectionState, payoffs: Floats, coarse: Ints) -> None:
+def score(selection: Selection, payoffs: Floats, coarse: Ints) -> None:
     """Score the last round's advice by its `payoffs`. `coarse` is the same in UNITs."""
     _score_layer(selection.blends, payoffs)
     _score_layer(selection.top, payoffs)
@@ -68,7 +68,7 @@ def score(selection: SelectionState, payoffs: Floats, coarse: Ints) -> None:
             scores[expert] += gains[expert] - (scores[expert] >> shift)
 
 
-def blend(selection: SelectionState, advice: Ints, steady: Floats) -> None:
+def blend(selection: Selection, advice: Ints, steady: Floats) -> None:
     """Turn the experts' new `advice` into a strategy."""
     for expert in range(len(advice)):
         selection.advice[expert] = advice[expert]
@@ -80,7 +80,7 @@ def blend(selection: SelectionState, advice: Ints, steady: Floats) -> None:
     _blend_layer(selection.top, selection.strategy)
 
 
-def _select(selection: SelectionState, selector: int, votes: Floats) -> None:
+def _select(selection: Selection, selector: int, votes: Floats) -> None:
     """Have the experts vote, by the weights that one selector gives them."""
     scores, shift = selection.scores[selector], selection.shifts[selector] & _LARGEST_SHIFT
     best = kit.largest(scores)
@@ -98,14 +98,14 @@ def _select(selection: SelectionState, selector: int, votes: Floats) -> None:
         votes[action] *= scale
 
 
-def _score_layer(layer: State, payoffs: Floats) -> None:
+def _score_layer(layer: Layer, payoffs: Floats) -> None:
     for source in range(len(layer.inputs)):
         earned = dot(payoffs, layer.inputs[source]) + 1  # Never subnormal, as in the forecasts.
         for index in range(len(layer.decays)):
             layer.scores[index, source] = layer.decays[index] * layer.scores[index, source] + earned
 
 
-def _blend_layer(layer: State, outputs: Floats) -> None:
+def _blend_layer(layer: Layer, outputs: Floats) -> None:
     for index in range(len(layer.decays)):
         window = layer.windows[index] = layer.decays[index] * layer.windows[index] + 1
         kit.boltzmann(layer.scores[index], math.sqrt(window) / BLEND_RATE, layer.weights)

@@ -1,10 +1,6 @@
-"""Safe AWESOME's state in a count game. It is the same in every seat, so it is made once.
-
-There it keeps the given labels, and has no commitments: one player among many leads nobody.
-"""
+"""Safe AWESOME's parts in a count game, where it keeps the given labels and every seat is alike."""
 
 import functools
-from typing import Any
 
 import numpy as np
 
@@ -13,27 +9,27 @@ from awesome_marl._types import shared
 from awesome_marl.equilibria._counted import chances_of_spreads
 from awesome_marl.games._spreads import count_spreads
 from awesome_marl.kit import EquilibriumLike, Floats, Learner
-from awesome_marl.policies.awesome.parts import _free_play, _skeleton
+from awesome_marl.policies.awesome.parts import _equilibrium, _free_play, _labels, _ledgers, _table
+from awesome_marl.policies.awesome.safe._skeleton import calls_for
 
 
-def counted_fields(learner: Learner, equilibrium: EquilibriumLike) -> dict[str, Any]:
+def counted_parts(learner: Learner, equilibrium: EquilibriumLike) -> dict[str, object]:
     profile = np.array(kit.chosen_equilibrium(learner.game, equilibrium))
     learner.require((profile == profile[0]).all(), "a symmetric equilibrium in a count game")
-    return _fields(learner.game, tuple(profile[0]))
+    return _parts(learner.game, tuple(profile[0]))
 
 
 @functools.lru_cache(maxsize=2)
-def _fields(game: CountGame, equilibrium: tuple[float, ...]) -> dict[str, Any]:
+def _parts(game: CountGame, equilibrium: tuple[float, ...]) -> dict[str, object]:
     sizes, rows, strategy = game.action_counts, game._unit_rows, np.array(equilibrium)
     earned = np.asarray(rows) @ strategy
     surpluses = shared((earned - chances_of_spreads(game, strategy) @ earned)[:, None])
-    skeleton: Any = _skeleton.initial_state(sizes, np.tile(strategy, (len(sizes), 1)), surpluses)
-    free = _free_play.initial_state(sizes, rows, _others_totals(game), kit.maximin(rows), [])
-    return free | {
-        "coarse_payoffs": shared(free["coarse_payoffs"]),
-        "places": shared(np.tile(np.arange(sizes[0]), (len(sizes), 1))),
-        "joint": np.zeros(len(sizes), dtype=np.int64),
-        "skeleton": skeleton | {name: shared(skeleton[name]) for name in ("calls", "equilibrium")},
+    profile = [strategy] * len(sizes)
+    return _free_play.parts(sizes, _table.Table(rows, _others_totals(game), *kit.maximin(rows))) | {
+        "labels": _labels.Labels(shared(np.tile(np.arange(sizes[0]), (len(sizes), 1)))),
+        "calls": shared(calls_for(profile)),
+        "equilibrium": _equilibrium.Equilibrium(shared(np.array(profile))),
+        "ledgers": _ledgers.Ledgers(surpluses, len(sizes)),
     }
 
 

@@ -8,17 +8,26 @@ from collections.abc import Sequence
 import numpy as np
 
 from awesome_marl import CountGame, kit
-from awesome_marl.kit import About, EquilibriumLike, Floats, GameLike, Ints, State
-from awesome_marl.policies.awesome.parts import _free_play, _guard, _leading, _skeleton
-from awesome_marl.policies.awesome.parts._base import InformedLearner, play_the_plan, relabel
+from awesome_marl.kit import About, EquilibriumLike, Floats, GameLike, Ints
+from awesome_marl.policies.awesome.parts import (
+    _bettors,
+    _equilibrium,
+    _free_play,
+    _guard,
+    _labels,
+    _leading,
+    _ledgers,
+    _skeleton,
+)
+from awesome_marl.policies.awesome.parts._base import InformedLearner, commitments_in, table_of
 from awesome_marl.policies.awesome.parts._skeleton import EQUILIBRIUM, FREE, ROLL_CALL
-from awesome_marl.policies.awesome.safe._counted import counted_fields
-
-
-class _SafeAwesomeState(State):
-    joint: Ints
-    payoffs: Floats
-    plan: Floats
+from awesome_marl.policies.awesome.safe._counted import counted_parts
+from awesome_marl.policies.awesome.safe._skeleton import (
+    SafeAgent,
+    advance,
+    calls_for,
+    skippable_rounds,
+)
 
 
 class SafeAwesome(InformedLearner):
@@ -55,43 +64,61 @@ class SafeAwesome(InformedLearner):
         equilibrium: EquilibriumLike = None,
     ) -> None:
         super().__init__(game, player, seed)
-        if isinstance(self.game, CountGame):
-            self.begin(**counted_fields(self, equilibrium))
+        if isinstance(self.game, CountGame):  # One player among many leads nobody.
+            parts, commitments = counted_parts(self, equilibrium), []
         else:
-            self.begin(**self._shared_fields(equilibrium))
+            labels, game, profile = self._relabelled(equilibrium)
+            surpluses = _ledgers.equilibrium_surpluses(game.payoffs, profile)
+            commitments = commitments_in(game, self.player)
+            parts = _free_play.parts(game.action_counts, table_of(game, self.player)) | {
+                "labels": labels,
+                "calls": calls_for(profile),
+                "equilibrium": _equilibrium.Equilibrium(self.per_player(profile)),
+                "ledgers": _ledgers.Ledgers(surpluses, game.n_players),
+            }
+        self._begin_with(
+            **parts,
+            skeleton=_skeleton.Skeleton(),
+            bettors=_bettors.Bettors(_bettors.OPENING_TRUST),
+            leading=_leading.Leading(commitments, self.n_actions, _leading.PATIENCE),
+            guard=_guard.Guard(bool(commitments)),
+        )
 
     def after_reset(self) -> None:
         _choose(self.me)
 
     @staticmethod
-    def rule(me: _SafeAwesomeState, actions: Ints, reward: float) -> None:
-        relabel(me, actions)
-        phase, others = me.skeleton.phase, kit.others_row(me, me.joint)
+    def rule(me: SafeAgent, actions: Ints, reward: float) -> None:
+        joint, phase = _labels.read(me.labels, actions), me.skeleton.phase
+        others = kit.others_row(me, joint)
         if phase != EQUILIBRIUM:
-            _free_play.watch(me, me.joint[me.player], others, 0.0)
+            _free_play.watch(me, joint[me.player], others, 0.0)
         if phase == FREE:
-            earned, changed = _free_play.account(me, me.joint, others)
-            _leading.observe(me.leading, earned, changed)
-        _skeleton.advance(me, me.joint)
+            earned, have_changed = _free_play.account(me, joint, others)
+            _leading.observe(me.leading, earned, have_changed)
+        advance(me, joint)
+        _choose(me)
         # The match may be able to skip rounds from here.
         me.wants_python = phase == ROLL_CALL and me.skeleton.phase == EQUILIBRIUM
-        _choose(me)
 
     def holds_for(self, strategies: Sequence[Floats]) -> int:
-        skeleton = self.me.skeleton
-        if skeleton.phase == EQUILIBRIUM and all(map(np.array_equal, strategies, self.equilibrium)):
-            return _skeleton.skippable_rounds(skeleton)
+        is_held = self.me.skeleton.phase == EQUILIBRIUM
+        if is_held and all(map(np.array_equal, strategies, self.equilibrium)):
+            return skippable_rounds(self.me)
         return 0
 
     def observe_counts(self, joint_counts: Ints) -> None:
-        orders = (np.argsort(places) for places in self._places())
-        _skeleton.take_in_counts(self.me.skeleton, joint_counts[np.ix_(*orders)])
+        counts = joint_counts[np.ix_(*map(np.argsort, self._places()))]
+        _equilibrium.count_at_once(self.me.equilibrium, counts)
+        _ledgers.enter_counts(self.me.ledgers, counts)
+        _skeleton.grow_older(self.me.skeleton, counts.sum())
 
 
-def _choose(me: _SafeAwesomeState) -> None:
+def _choose(me: SafeAgent) -> None:
     if me.skeleton.phase == FREE:
-        _free_play.propose(me)
-        _guard.make_safe(me.guard, me.payoffs, me.plan)
+        _free_play.choose(me)
+    elif me.skeleton.phase == ROLL_CALL:
+        kit.play_purely(me.calls[me.player, me.skeleton.age], me.plan)
     else:
-        _skeleton.prescribe(me.skeleton, me.player, me.plan)
-    play_the_plan(me)
+        _equilibrium.prescribe(me.equilibrium, me.player, me.plan)
+    _labels.write(me.labels, me.player, me.plan, me.strategy)

@@ -1,11 +1,31 @@
-"""An order of each player's actions that depends on the payoffs, and not on the labels."""
+"""The labels: an order of each player's actions that depends on the payoffs alone."""
 
 import numpy as np
 
 from awesome_marl.kit import Floats, Ints
+from awesome_marl.policies.awesome.parts._part import Part
 
 _MOST_SET_APART = 8
 """Each costs a pass over the game. Actions that are still alike then keep their given order."""
+
+
+class Labels(Part):
+    def __init__(self, places: Ints) -> None:
+        self.places = places  # By player and action: its place in the canonical order.
+        self.joint = np.zeros(len(places), dtype=np.int64)  # The last round's actions, as places.
+
+
+def read(labels: Labels, actions: Ints) -> Ints:
+    """The joint action in canonical labels."""
+    for player in range(len(actions)):
+        labels.joint[player] = labels.places[player, actions[player]]
+    return labels.joint
+
+
+def write(labels: Labels, player: int, plan: Floats, strategy: Floats) -> None:
+    """Set `strategy` to the `plan`, in the game's own labels."""
+    for action in range(len(plan)):
+        strategy[action] = plan[labels.places[player, action]]
 
 
 def canonical_order(payoffs: Floats) -> list[Ints]:
