@@ -10,6 +10,7 @@ from pettingzoo import ParallelEnv
 from pettingzoo.utils.wrappers import BaseParallelWrapper
 
 from awesome_marl._errors import InputError
+from awesome_marl._stored._envs import upgrade_env
 from awesome_marl._types import Observation
 from awesome_marl.envs._fixed import Fixed
 from awesome_marl.envs._recover import action_counts_of, game_from_env
@@ -125,7 +126,8 @@ class JointActionWrapper(BaseParallelWrapper):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Clones get noise of their own.
-        self.__dict__.update({"own_first": False} | state, _noise_rng=noise_generator(None))
+        self.__dict__.update(state, _noise_rng=noise_generator(None))
+        upgrade_env(self)
 
     def state(self) -> Observation:
         """With `own_first`, the joint actions in seat order; otherwise the inner env's state."""

@@ -13,6 +13,7 @@ from pettingzoo import ParallelEnv
 
 from awesome_marl._checks import one_of, whole_number
 from awesome_marl._errors import InputError, brief
+from awesome_marl._stored._envs import upgrade_env
 from awesome_marl._types import Count, Observation
 from awesome_marl.envs._fixed import Fixed
 from awesome_marl.games._load import GameLike, load_game
@@ -153,7 +154,8 @@ class RepeatedGameEnv(ParallelEnv):
         return observations
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update({"own_first": False} | state)
+        vars(self).update(state)
+        upgrade_env(self)
         if self._noise_rng:  # Vectorisers clone an env by pickling it.
             self._noise_rng = noise_generator(None)
 

@@ -9,6 +9,7 @@ from pettingzoo.utils.wrappers import BaseParallelWrapper
 
 from awesome_marl._checks import checked_seed
 from awesome_marl._errors import InputError
+from awesome_marl._stored._envs import upgrade_env
 from awesome_marl.envs._fixed import Fixed, Seats
 from awesome_marl.envs._repeated_game import Actions, Infos, Step, checked_actions
 from awesome_marl.envs._seating import Occupant, Seating, Spares, are_the_same, next_seed
@@ -55,7 +56,8 @@ class SeatedWrapper(BaseParallelWrapper):
         super().__init__(env)
         if not hasattr(env, "game"):
             raise InputError("the env must be a parallel_env, or be inside a JointActionWrapper")
-        self.game, self._seating = env.game, Seating(env, policies)
+        self.game = env.game
+        self._plan_seats(policies)
         self._everyone, self.possible_agents = self._seating.everyone, self._seating.open[:]
         self.observation_spaces = {a: env.observation_space(a) for a in self.possible_agents}
         self.action_spaces = {a: env.action_space(a) for a in self.possible_agents}
@@ -87,6 +89,9 @@ class SeatedWrapper(BaseParallelWrapper):
     def policies(self, policies: Mapping[str, Policy]) -> None:
         self._policies.update(policies)
 
+    def _plan_seats(self, policies: Mapping[str, Occupant]) -> None:
+        self._seating = Seating(self.env, policies)
+
     def _seat_afresh(self) -> bool:
         """Tells whether there are new objects in the seats."""
         policies, self.drawn = self._seating.make(self._rng, self._spares)
@@ -113,11 +118,9 @@ class SeatedWrapper(BaseParallelWrapper):
         return vars(self) | {"_spares": {}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update({"_spares": {}, "drawn": {}} | state, game=state["env"].game)
-        held = self.__dict__.pop("policies" if "policies" in state else "_policies")
-        self._policies = Seats(held, self._replace)
-        if "_sources" in state:  # As the first release pickled it.
-            self._seating = Seating(self.env, self.__dict__.pop("_sources"))
+        self.__dict__.update(state)
+        upgrade_env(self)
+        self._policies = Seats(self._policies, self._replace)
         # Vectorisers clone an env by pickling it, and the clones must not play in lockstep.
         self._rng = np.random.default_rng()
         for policy in self._policies.values():
