@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from awesome_marl._stored._migrations import _is_ours
+
 
 def upgrade_env(env: Any) -> None:
     """Bring the attributes of an env that was just unpickled up to date."""
-    kinds = {it.__name__: it for it in type(env).__mro__}
+    kinds = {it.__name__: it for it in type(env).__mro__ if _is_ours(it)}
     for name, migrate in _MIGRATIONS:
         if name in kinds:
             migrate(env, kinds[name])
@@ -24,8 +26,4 @@ def _add_pools(env: Any, _: type) -> None:
         env._plan_seats(state.pop("_sources"))
 
 
-_MIGRATIONS = (
-    ("RepeatedGameEnv", _add_own_first),
-    ("JointActionWrapper", _add_own_first),
-    ("SeatedWrapper", _add_pools),
-)
+_MIGRATIONS = (("History", _add_own_first), ("SeatedWrapper", _add_pools))

@@ -4,28 +4,24 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from gymnasium import spaces
 from numpy.typing import ArrayLike
 from pettingzoo import ParallelEnv
 from pettingzoo.utils.wrappers import BaseParallelWrapper
 
 from awesome_marl._errors import InputError
-from awesome_marl._stored._envs import upgrade_env
 from awesome_marl._types import Observation
-from awesome_marl.envs._fixed import Fixed
+from awesome_marl.envs._history import History
 from awesome_marl.envs._recover import action_counts_of, game_from_env
-from awesome_marl.envs._repeated_game import Actions, Infos, Step, checked_actions, observation_box
+from awesome_marl.envs._repeated_game import Actions, Infos, Step, checked_actions
 from awesome_marl.games._load import GameLike, load_game
-from awesome_marl.games._noise import Noise, checked_noise, noise_generator
-from awesome_marl.games._observations import layout_of, views
-from awesome_marl.games._stage_game import StageGame
+from awesome_marl.games._noise import checked_noise, noise_generator
 from awesome_marl.games._unknown import UnknownGame, unknown_game
 
 _SINGLE_ROUNDING = 1e-6
 """An env that pays in 32-bit floats may miss its own range by this share."""
 
 
-class JointActionWrapper(BaseParallelWrapper):
+class JointActionWrapper(History, BaseParallelWrapper):
     """Replaces each observation with the last `memory` joint actions, and numbers actions from 0.
 
     Seats follow `env.possible_agents`.
@@ -42,11 +38,6 @@ class JointActionWrapper(BaseParallelWrapper):
     memory, own_first, tremble, reward_noise
         As for `parallel_env`.
     """
-
-    game = Fixed[StageGame]()
-    memory = Fixed[int]()
-    own_first = Fixed[bool]()
-    _noise = Noise()
 
     def __init__(
         self,
@@ -68,38 +59,23 @@ class JointActionWrapper(BaseParallelWrapper):
         self.game = game_from_env(env) if game is None else load_game(game)
         if self.game.action_counts != counts:
             raise InputError(f"the env has {counts} actions, the game {self.game.action_counts}")
-        self._layout = layout_of(counts)
-        self._observation = self._initial = self._layout.initial(memory)
-        self.memory, self.own_first = int(memory), bool(own_first)
-        self._orders = self._layout.own_first(self.memory) if own_first else []
-        self._noise, self._noise_rng = checked_noise(tremble, reward_noise), noise_generator(None)
-        agents = env.possible_agents
-        self._starts = {agent: int(env.action_space(agent).start) for agent in agents}
-        self.observation_spaces = {agent: observation_box(self._initial) for agent in agents}
-        self.action_spaces: dict[str, Any] = {
-            agent: spaces.Discrete(count) for agent, count in zip(agents, counts, strict=True)
-        }
-
-    def observation_space(self, agent: str) -> spaces.Box:
-        return self.observation_spaces[agent]
-
-    def action_space(self, agent: str) -> "spaces.Discrete[np.int64]":
-        return self.action_spaces[agent]
+        self._lay_out(memory, own_first)
+        self._noise = checked_noise(tremble, reward_noise)
+        self._noise_rng = noise_generator(None) if self._noise else None
+        self._starts = {agent: int(env.action_space(agent).start) for agent in env.possible_agents}
 
     def reset(
         self, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[dict[str, Any], Infos]:
         observations, infos = self.env.reset(seed=seed, options=options)
-        self._observation = self._initial
-        if self._noise and seed is not None:
-            self._noise_rng = noise_generator(seed)
+        self._start_over(seed)
         return self._shown_to(observations), infos
 
     def step(self, actions: Actions) -> Step:
         chosen = dict(zip(self.agents, checked_actions(self, actions), strict=True))
         if len(chosen) < len(self._starts):
             raise InputError(f"only {self.agents} are live, so there is no joint action")
-        if self._noise:
+        if self._noise_rng:
             meant = tuple(chosen[agent] for agent in self._starts)
             executed = self._noise.executed(meant, self.game.action_counts, self._noise_rng)
             chosen = dict(zip(self._starts, executed, strict=True))
@@ -108,12 +84,11 @@ class JointActionWrapper(BaseParallelWrapper):
         )
         if isinstance(self.game, UnknownGame):
             self._check_range(rewards, self.game.payoff_bounds.tolist())
-        if self._noise:
+        if self._noise_rng:
             rewards = self._noise.paid(rewards, self._noise_rng)
         latest = self._layout.encode([chosen[agent] for agent in self._starts])
         self._observation = np.concatenate((latest, self._observation[: -len(latest)]))
-        observations = self._shown_to(observations)
-        return observations, rewards, terminations, truncations, infos
+        return self._shown_to(observations), rewards, terminations, truncations, infos
 
     def _check_range(self, rewards: dict[str, float], bounds: list[list[float]]) -> None:
         for agent, (low, high) in zip(self._starts, bounds, strict=True):
@@ -124,17 +99,12 @@ class JointActionWrapper(BaseParallelWrapper):
                     f"to {high:g}. Give a range that covers every reward"
                 )
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        # Clones get noise of their own.
-        self.__dict__.update(state, _noise_rng=noise_generator(None))
-        upgrade_env(self)
-
     def state(self) -> Observation:
         """With `own_first`, the joint actions in seat order; otherwise the inner env's state."""
         return self._observation.copy() if self.own_first else self.env.state()
 
     def _shown_to(self, agents: Iterable[str]) -> dict[str, Observation]:
-        if not self.own_first:
+        if not self.own_first:  # The inner env may have keys beyond its agents.
             return {agent: self._observation.copy() for agent in agents}
-        seen = dict(zip(self._starts, views(self._observation, self._orders), strict=True))
+        seen = self._observations()
         return {agent: seen[agent] for agent in agents}

@@ -7,18 +7,15 @@ from collections.abc import Mapping
 from typing import Any, ClassVar, SupportsIndex
 
 import numpy as np
-from gymnasium import spaces
 from numpy.typing import NDArray
 from pettingzoo import ParallelEnv
 
 from awesome_marl._checks import one_of, whole_number
 from awesome_marl._errors import InputError, brief
-from awesome_marl._stored._envs import upgrade_env
 from awesome_marl._types import Count, Observation
-from awesome_marl.envs._fixed import Fixed
+from awesome_marl.envs._history import History
 from awesome_marl.games._load import GameLike, load_game
 from awesome_marl.games._noise import Noise, checked_noise, noise_generator
-from awesome_marl.games._observations import layout_of, views
 from awesome_marl.games._stage_game import StageGame, action_named, seat_names
 from awesome_marl.games._unknown import UnknownGame
 
@@ -29,7 +26,7 @@ Infos = dict[str, dict[str, Any]]
 Step = tuple[dict[str, Observation], dict[str, float], dict[str, bool], dict[str, bool], Infos]
 
 
-class RepeatedGameEnv(ParallelEnv):
+class RepeatedGameEnv(History, ParallelEnv):
     """Every agent observes the last `memory` joint actions. Episodes end only by truncation."""
 
     metadata: ClassVar[dict[str, Any]] = {
@@ -38,11 +35,6 @@ class RepeatedGameEnv(ParallelEnv):
         "render_fps": 2,
         "is_parallelizable": True,
     }
-    game = Fixed[StageGame]()
-    memory = Fixed[int]()
-    own_first = Fixed[bool]()
-    _noise = Noise()
-    _noise_rng: np.random.Generator | None = None
 
     def __init__(
         self,
@@ -51,44 +43,28 @@ class RepeatedGameEnv(ParallelEnv):
         memory: int,
         render_mode: str | None,
         own_first: bool = False,
-        noise: Noise = _noise,
+        noise: Noise = History._noise,
     ) -> None:
         self.game = playable(load_game(game))
         self.max_cycles = None if max_cycles is None else whole_number("max_cycles", max_cycles, 1)
         self.render_mode = render_mode
         if render_mode is not None:
             one_of("render_mode", render_mode, self.metadata["render_modes"])
-        self._layout = layout_of(self.game.action_counts)
-        self._initial = self._layout.initial(memory)
-        self.memory, self.own_first = int(memory), bool(own_first)
-        self._orders = self._layout.own_first(self.memory) if own_first else []
-
         self.possible_agents = seat_names(self.game.n_players)
         self.agents: list[str] = []
-        self.state_space = observation_box(self._initial)
-        self.observation_spaces = {a: observation_box(self._initial) for a in self.possible_agents}
-        self.action_spaces: dict[str, Any] = {
-            agent: spaces.Discrete(count)
-            for agent, count in zip(self.possible_agents, self.game.action_counts, strict=True)
-        }
+        self._lay_out(memory, own_first)
+        self.state_space = self._observation_box()
         self._noise = noise
         self._noise_rng = noise_generator(None) if noise.reaches(self.game) else None
         self._nobody = dict.fromkeys(self.possible_agents, False)
         self._outcomes: dict[tuple[int, ...], tuple[Observation, dict[str, float]]] = {}
         self._begin_episode()
 
-    def observation_space(self, agent: str) -> spaces.Box:
-        return self.observation_spaces[agent]
-
-    def action_space(self, agent: str) -> "spaces.Discrete[np.int64]":
-        return self.action_spaces[agent]
-
     def reset(
         self, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[dict[str, Observation], Infos]:
         """Start an episode. The seed is for the noise, if there is any."""
-        if self._noise_rng and seed is not None:
-            self._noise_rng = noise_generator(seed)
+        self._start_over(seed)
         self._begin_episode()
         self.agents = self.possible_agents[:]
         return self._observations(), {a: {} for a in self.agents}
@@ -96,14 +72,8 @@ class RepeatedGameEnv(ParallelEnv):
     def _begin_episode(self) -> None:
         self._round = 0
         self._joint: tuple[int, ...] = ()
-        self._observation = self._initial
         self._recent: deque[tuple[int, ...]] = deque(maxlen=_PICTURED_ROUNDS)
         self._totals = [0.0] * self.game.n_players
-
-    def _observations(self) -> dict[str, Observation]:
-        if self.own_first:
-            return dict(zip(self.agents, views(self._observation, self._orders), strict=True))
-        return {agent: self._observation.copy() for agent in self.agents}
 
     def step(self, actions: Actions) -> Step:
         agents = self.agents
@@ -147,26 +117,12 @@ class RepeatedGameEnv(ParallelEnv):
         """Take up an episode that compiled code has played so far."""
         self._observation, self._round = state, rounds
         self._joint = tuple(self._layout.history(state)[0].tolist()) if rounds else ()
-        self.agents = self.possible_agents[:]
-        observations = self._observations()
-        if self.max_cycles is not None and rounds >= self.max_cycles:
-            self.agents = []
-        return observations
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        upgrade_env(self)
-        if self._noise_rng:  # Vectorisers clone an env by pickling it.
-            self._noise_rng = noise_generator(None)
+        is_over = self.max_cycles is not None and rounds >= self.max_cycles
+        self.agents = [] if is_over else self.possible_agents[:]
+        return self._observations()
 
     def _outcome(self, joint: tuple[int, ...]) -> tuple[Observation, dict[str, float]]:
-        rewards = dict(
-            zip(
-                self.possible_agents,
-                self.game._paid(joint),
-                strict=True,
-            )
-        )
+        rewards = dict(zip(self.possible_agents, self.game._paid(joint), strict=True))
         outcome = self._layout.encode(joint), rewards
         if len(self._outcomes) < self._layout.cache_size:
             self._outcomes[joint] = outcome
@@ -246,10 +202,6 @@ def playable(game: StageGame) -> StageGame:
     if isinstance(game, UnknownGame):
         raise InputError("an unknown game cannot be played; it is only for making policies")
     return game
-
-
-def observation_box(observation: Observation) -> spaces.Box:
-    return spaces.Box(0.0, 1.0, observation.shape, np.float32)
 
 
 def checked_actions(env: Any, actions: Any) -> tuple[int, ...]:
