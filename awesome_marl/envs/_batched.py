@@ -84,10 +84,8 @@ class BatchedEnv:
         self.num_envs = whole_number("num_envs", num_envs, 1, most)
         self._open = [one.possible_agents.index(agent) for agent in self.agents]
         self.action_counts = tuple(self.game.action_counts[seat] for seat in self._open)
-        self._noise, self._fresh_each_episode = (
-            one._noise,
-            fresh_each_episode or self._seating.has_pool,
-        )
+        self._noise = one._noise
+        self._fresh_each_episode = fresh_each_episode or self._seating.has_pool
         self._settings = self.game, self.num_envs, self._open, one.memory, own_first, self._noise
         self._copies: Copies | None = None
         self._streams: list[tuple[np.random.Generator, np.random.Generator | None]] = []
@@ -146,10 +144,8 @@ class BatchedEnv:
                 f"least 0 and below its seat's {self.action_counts}; got {given.dtype} of "
                 f"shape {given.shape}"
             )
-        infos, is_over = (
-            {},
-            self.max_cycles is not None and bool(copies.rounds[0] >= self.max_cycles),
-        )
+        infos = {}
+        is_over = self.max_cycles is not None and bool(copies.rounds[0] >= self.max_cycles)
         if is_over:
             infos["final_obs"] = copies.observations()
             self._restart(copies)
@@ -165,10 +161,8 @@ class BatchedEnv:
 
     def _seat_afresh(self, copies: Copies) -> None:
         before, self.drawn, seated = self._policies, [], []
-        for copy, ((rng, noise), spares) in enumerate(
-            zip(self._streams, self._spares, strict=True)
-        ):
-            policies, drawn = self._make(rng, spares)
+        for copy, (rng, noise) in enumerate(self._streams):
+            policies, drawn = self._make(rng, self._spares[copy])
             if not (before and are_the_same(policies, before[copy])):
                 copies.seat(copy, self._seating.by_seat(policies), noise)
             seated.append(Seats(policies))

@@ -158,19 +158,13 @@ class SeatedWrapper(BaseParallelWrapper):
         for agent, policy in self._policies.items():
             joint[agent] = policy.act(self._observations[agent])
         self._briefing.note_strategies()
-        observations, rewards, terminations, truncations, infos = self.env.step(joint)
+        observations, rewards, ended, truncated, infos = self.env.step(joint)
         self._note(observations)
         by_seat = [rewards[agent] for agent in self._everyone]
         for agent in self._policies:
             self._briefing.tell(self._everyone.index(agent), self._observations[agent], by_seat)
         show = self._exposed
-        return (
-            show(observations),
-            show(rewards),
-            show(terminations),
-            show(truncations),
-            show(infos),
-        )
+        return show(observations), show(rewards), show(ended), show(truncated), show(infos)
 
     def _exposed(self, by_agent: dict[str, Any]) -> dict[str, Any]:
         return {agent: value for agent, value in by_agent.items() if agent not in self._policies}

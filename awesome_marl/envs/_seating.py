@@ -82,9 +82,8 @@ class Seating:
         return {self.everyone.index(agent): policy for agent, policy in policies.items()}
 
     def _made(self, agent: str, source: Any, seed: int) -> Policy:
-        return self.checked(
-            agent, make_policy(source, self._game, self.everyone.index(agent), seed)
-        )
+        policy = make_policy(source, self._game, self.everyone.index(agent), seed)
+        return self.checked(agent, policy)
 
     def _samples(self) -> list[Policy]:
         return [

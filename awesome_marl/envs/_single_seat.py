@@ -112,14 +112,8 @@ class SingleSeatEnv(gymnasium.Env[Observation, Any]):
     def step(self, action: SupportsIndex) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         self._env._take_back()
         agent = self._agent
-        observations, rewards, terminations, truncations, infos = self._env.step({agent: action})
-        return (
-            np.asarray(observations[agent]),
-            rewards[agent],
-            terminations[agent],
-            truncations[agent],
-            infos[agent],
-        )
+        seen, rewards, ended, truncated, infos = self._env.step({agent: action})
+        return np.asarray(seen[agent]), rewards[agent], ended[agent], truncated[agent], infos[agent]
 
     def render(self) -> Any:
         return self._env.render()
@@ -133,23 +127,17 @@ class SingleSeatEnv(gymnasium.Env[Observation, Any]):
 
     def _is_tabled(self) -> bool:
         has_begun = hasattr(self._env, "_observations")
-        is_tabled = self._env._seating.is_tabled and can_be_compiled(
-            list(self._env._policies.values())
-        )
+        policies = list(self._env._policies.values())
+        is_tabled = self._env._seating.is_tabled and can_be_compiled(policies)
         return has_begun and is_tabled and not self._was_assigned
-
-    def _resets_opponents(self) -> bool:
-        return self._env._fresh_each_episode
 
     def _seated(self) -> tuple[dict[int, Policy], np.random.Generator | None]:
         return self._env._seating.by_seat(self._env._policies), self._env.env._noise_rng
 
-    def _episode(self) -> tuple[Ints, int]:
-        inner = self._env.env
+    def _lend(self, take_back: Callable[[], object]) -> tuple[Ints, int]:
+        """The episode's history and its rounds. `take_back` is called before any change to it."""
+        self._env._before_change, inner = take_back, self._env.env
         return inner._layout.history(inner.state()), inner._round
-
-    def _lend(self, take_back: Callable[[], object]) -> None:
-        self._env._before_change = take_back
 
     def _resume(self, state: Observation, rounds: int) -> Observation:
         self._env._before_change = None

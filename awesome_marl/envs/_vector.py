@@ -39,9 +39,8 @@ class NativeVectorEnv(SyncVectorEnv):
         make = functools.partial(gymnasium.make, spec, **options)
         first = make()
         first.unwrapped._env._seating.check_room(num_envs, _BYTES_AN_ENV)  # type: ignore[attr-defined]
-        super().__init__(
-            ([lambda: first] + [make] * (num_envs - 1))[:num_envs], autoreset_mode=autoreset_mode
-        )
+        makers = [lambda: first] + [make] * (num_envs - 1)
+        super().__init__(makers[:num_envs], autoreset_mode=autoreset_mode)
         self.env_fns = [make] * num_envs
         self.game, self._may_be_native = self._envs[0].unwrapped.game, False
 
@@ -50,9 +49,8 @@ class NativeVectorEnv(SyncVectorEnv):
         if (copies := self._copies) is not None:
             self._copies = None
             for copy, env in enumerate(self._envs):
-                self._env_obs[copy] = env.unwrapped._resume(
-                    copies.state(copy), int(copies.rounds[copy])
-                )
+                episode = copies.state(copy), int(copies.rounds[copy])
+                self._env_obs[copy] = env.unwrapped._resume(*episode)
         return self._envs
 
     @envs.setter
@@ -87,13 +85,8 @@ class NativeVectorEnv(SyncVectorEnv):
             infos = _final_infos(copies.observations()[:, 0], truncations)
             self._restart(copies, truncations)
         never = np.zeros(self.num_envs, dtype=np.bool_)
-        return (
-            copies.observations()[:, 0],
-            rewards[:, self._player].copy(),
-            never,
-            truncations,
-            infos,
-        )
+        paid = rewards[:, self._player].copy()
+        return copies.observations()[:, 0], paid, never, truncations, infos
 
     def _go_native(self) -> Copies | None:
         """Only if the copies are plain, alike, and have kit learners for opponents."""
@@ -107,15 +100,14 @@ class NativeVectorEnv(SyncVectorEnv):
         self._max_cycles = max_cycles or np.iinfo(np.int64).max
         self._copies = Copies(game, self.num_envs, [self._player], memory, own_first, noise)
         for copy, single in enumerate(ready):
-            self._copies.history[copy], self._copies.rounds[copy] = single._episode()
+            self._copies.history[copy], self._copies.rounds[copy] = single._lend(lambda: self.envs)
             self._copies.seat(copy, *single._seated())
-            single._lend(lambda: self.envs)
         if self.autoreset_mode == AutoresetMode.SAME_STEP:
             self._autoreset_envs[:] = False  # Its ended copies were reset at once.
         return self._copies
 
     def _restart(self, copies: Copies, which: Any) -> None:
-        if self._envs[0].unwrapped._resets_opponents():
+        if self._singles[0]._env._fresh_each_episode:
             for copy in np.flatnonzero(which).tolist():
                 if self._singles[copy]._env._seat_afresh():
                     copies.seat(copy, *self._singles[copy]._seated())
