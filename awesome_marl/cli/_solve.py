@@ -36,7 +36,7 @@ def run_solve(options: Namespace) -> int:
             game.player_names, payoffs, profile, game.action_names, strict=True
         )
     ]
-    if isinstance(game, am.CountGame):
+    if game._seats_are_alike:
         rows = [["each", *rows[0][1:]]]
     print_table([["Player", "Payoff", "Strategy"], *rows], numbers=(1,))
     if best:

@@ -164,20 +164,6 @@ def profile_values(game: StageGame, profile: Profile) -> list[Floats]:
     return [action_values(game.payoffs, player, joint) for player in range(game.n_players)]
 
 
-def payoffs_among_two(game: StageGame, first: int, second: int) -> Floats:
-    """In a symmetric game where only two actions are played: each one's payoff, by how many of the
-    others play the second."""
-    if isinstance(game, CountGame):
-        only = game._spreads[:, list({first, second})].sum(axis=1) == game.n_players - 1
-        rows = np.flatnonzero(only)[np.argsort(game._spreads[only, second])]
-        return game._rows[np.resize(rows, game.n_players)][:, [first, second]].T
-    others = range(game.n_players - 1)
-    rests = [
-        [second if seat < count else first for seat in others] for count in range(game.n_players)
-    ]
-    return np.array([[game.payoffs[0, own, *rest] for rest in rests] for own in (first, second)])
-
-
 def gains_along(game: StageGame, curves: Profile) -> Floats:
     """By profile and player, the gain from best-responding, in the game's units. `curves` has each
     player's strategies, one a row."""

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from awesome_marl._checks import real_number, true_or_false, whole_number
 from awesome_marl._errors import InputError
 from awesome_marl._types import Floats
-from awesome_marl.equilibria._measures import payoffs_among_two
 from awesome_marl.evolution._loading import load_for_populations
 from awesome_marl.evolution._rare_events import NEVER, Rate, scaled, stationary, values_of
 from awesome_marl.games._load import GameLike
@@ -185,7 +184,7 @@ def _among_one(game: StageGame, population: int, alpha: float | None) -> Floats:
     rates, unit = np.zeros((n_actions, n_actions, len(NEVER))), _unit(game)
     rates[..., 1] = -math.log(population)
     for resident, mutant in itertools.permutations(range(n_actions), 2):
-        table = payoffs_among_two(game, resident, mutant)
+        table = game._payoffs_among_two(resident, mutant)
         if alpha is None:
             of_resident, of_mutant = table @ meets.T
             gains = _log_ratio(of_mutant[:-1], of_resident[1:])

@@ -23,6 +23,7 @@ MAX_COUNTED_PLAYERS = 5000
 MAX_COUNTED_PAYOFFS = 1_000_000
 _MOST_ACTIONS = 1000
 _SHOWN_ROWS, _SHOWN_ACTIONS = 11, 8
+_NUMBER = float | int | numbers.Real | np.bool_
 
 
 class CountGame(StageGame):
@@ -49,6 +50,7 @@ class CountGame(StageGame):
     <CountGame of 100 players with 2 actions>
     """
 
+    _seats_are_alike = True
     _rows: Floats
     """By the row of the others' spread, and one's own action."""
 
@@ -73,19 +75,16 @@ class CountGame(StageGame):
         table = frozen(np.asarray(rows, dtype=np.float64) + 0.0)
         if not math.isfinite(spread := float(table.max()) - float(table.min())):
             raise InputError("the payoffs and their range must be finite")
-        content = (
-            f"{players} players, {len(names)} actions".encode() + table.astype("<f8").tobytes()
-        )
+        size = f"{players} players, {len(names)} actions"
         vars(self).update(
             name=str(name),
             player_names=tuple(seat_names(players)),
             action_names=(names,) * players,
             _rows=table,
-            _action_counts=(len(names),) * players,
             _lows=frozen(np.full(players, table.min())),
             _ranges=frozen(np.full(players, spread)),
             _ordinary_scales=frozen(np.full(players, ordinary_range(table) or 1.0)),
-            _digest=hashlib.sha256(content).hexdigest(),
+            _digest=hashlib.sha256(size.encode() + table.astype("<f8").tobytes()).hexdigest(),
         )
 
     @property
@@ -94,21 +93,12 @@ class CountGame(StageGame):
             "this needs a table of payoffs, which a count game lacks. A small one has as_table()"
         )
 
-    @property
-    def n_players(self) -> int:
-        return len(self.action_names)
-
-    @property
-    def action_counts(self) -> tuple[int, ...]:
-        return vars(self)["_action_counts"]
-
     def as_table(self) -> StageGame:
         """The same game with a full table of payoffs, if that is within the limit on size."""
         check_size(self.action_counts)
-        chosen, tables = np.indices(self.action_counts), []
-        for player, own in enumerate(chosen):
-            tables.append(self._rows[spread_row(self._successors, chosen, player), own])
-        return StageGame(np.array(tables), **self._labels)
+        chosen = np.indices(self.action_counts)
+        rows = [spread_row(self._successors, chosen, player) for player in range(self.n_players)]
+        return StageGame(self._rows[np.array(rows), chosen], **self._labels)
 
     @cached_property
     def _spreads(self) -> Ints:
@@ -128,8 +118,13 @@ class CountGame(StageGame):
         return (self._rows - self._rows.max(axis=1, keepdims=True)) / self._ordinary_scales[0]
 
     @property
-    def _size(self) -> int:
-        return self._rows.size
+    def _tables(self) -> Floats:
+        return self._rows[None]
+
+    def _payoffs_among_two(self, first: int, second: int) -> Floats:
+        only = self._spreads[:, list({first, second})].sum(axis=1) == self.n_players - 1
+        rows = np.flatnonzero(only)[np.argsort(self._spreads[only, second])]
+        return self._rows[np.resize(rows, self.n_players)][:, [first, second]].T
 
     def _paid(self, joint: tuple[int, ...]) -> list[float]:
         actions, by_action = np.array(joint), {}
@@ -203,9 +198,7 @@ def _paid_by_action(payoff: Callable[..., Any], others: list[int]) -> list[float
         try:
             value = payoff(action, counts)
             value = value[()] if isinstance(value, np.ndarray) else value  # A 0-d array's number.
-            is_number = isinstance(value, float | int | numbers.Real | np.bool_) and math.isfinite(
-                value
-            )
+            is_number = isinstance(value, _NUMBER) and math.isfinite(value)
         except Exception as error:  # It is a user's code.
             raise InputError(
                 f"payoff({action}, {counts}) raised {describe_failure(error)}"

@@ -43,7 +43,7 @@ def braess(players: int = 100, shortcut: bool = True) -> StageGame:
     if not true_or_false("shortcut", shortcut):
         del routes["shortcut"]
     network = congestion(players, list(routes.values()), fixed=(0, 1, 1, 0), slopes=(1, 0, 0, 1))
-    return counted_from_rows(vars(network)["_rows"], players, routes)
+    return counted_from_rows(network._tables[0], players, routes)
 
 
 def el_farol(players: int = 100, capacity: float = 0.6) -> StageGame:

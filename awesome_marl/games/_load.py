@@ -13,7 +13,7 @@ from awesome_marl._errors import InputError, brief, suggest
 from awesome_marl._files import replacing
 from awesome_marl._specs import call_with_options, format_spec, parse_spec
 from awesome_marl.games._convert import ForeignGame, convert
-from awesome_marl.games._count_game import CountGame, counted_from_rows
+from awesome_marl.games._count_game import CountGame
 from awesome_marl.games._crowds import CROWD_GAMES
 from awesome_marl.games._economic import ECONOMIC_GAMES
 from awesome_marl.games._formats._delimited import write_csv
@@ -62,12 +62,7 @@ def load_game(source: GameLike, **options: object) -> StageGame:
         name, inline = parse_spec(str(source))
         options = inline | options
         game = call_with_options(name, NAMED_GAMES[name], (), options)
-        labels = game._labels | {"name": format_spec(name, options)}
-        if isinstance(game, CountGame):
-            return counted_from_rows(
-                game._rows, game.n_players, game.action_names[0], labels["name"]
-            )
-        return StageGame(game.payoffs, **labels, **game._noise_options)
+        return game._renamed(format_spec(name, options))
     if isinstance(source, str | os.PathLike) or is_frame(source):
         notes = Notes()
         if isinstance(source, str | os.PathLike):

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -52,6 +52,8 @@ class StageGame:
     action_names: tuple[tuple[str, ...], ...]
     noise: Floats | None = None
     noise_kind: str = "normal"
+    _seats_are_alike = False
+    """Whether every game of this kind looks the same from every seat."""
 
     def __init__(
         self,
@@ -86,12 +88,12 @@ class StageGame:
     @property
     def n_players(self) -> int:
         """The number of players."""
-        return len(self.payoffs)
+        return len(self.action_names)
 
-    @property
+    @cached_property
     def action_counts(self) -> tuple[int, ...]:
         """Each player's number of actions."""
-        return self.payoffs.shape[1:]
+        return tuple(map(len, self.action_names))
 
     @cached_property
     def payoff_bounds(self) -> Floats:
@@ -101,8 +103,7 @@ class StageGame:
         Random rewards may fall outside it.
         """
         # The low plus the range would be rounded. A count game's players share one table.
-        tables = [vars(self)["_rows"]] if "_rows" in vars(self) else self.payoffs
-        highs = np.broadcast_to([table.max() for table in tables], self.n_players)
+        highs = np.broadcast_to([table.max() for table in self._tables], self.n_players)
         return frozen(np.column_stack([self._lows, highs]))
 
     def to_nashpy(self) -> "nashpy.Game":
@@ -114,9 +115,25 @@ class StageGame:
         return nashpy.Game(*self.payoffs.copy())
 
     @property
+    def _tables(self) -> Floats:
+        """The payoffs that it holds: a table for each seat that differs from those before it."""
+        return self.payoffs
+
+    @property
     def _size(self) -> int:
-        """How many payoffs it holds."""
-        return self.payoffs.size
+        return self._tables.size
+
+    def _renamed(self, name: str) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), name=name)
+        return twin
+
+    def _payoffs_among_two(self, first: int, second: int) -> Floats:
+        """In a symmetric game where only two actions are played: each one's payoff, by how many of
+        the others play the second."""
+        others = self.n_players - 1
+        rests = [[second] * count + [first] * (others - count) for count in range(others + 1)]
+        return np.array([[self.payoffs[0, own, *it] for it in rests] for own in (first, second)])
 
     def _paid(self, joint: tuple[int, ...]) -> list[float]:
         return [float(table[joint]) for table in self.payoffs]

@@ -3,13 +3,12 @@
 import numpy as np
 
 from awesome_marl._errors import UnsupportedGameError
-from awesome_marl.games._count_game import CountGame
 from awesome_marl.games._stage_game import TIE, StageGame
 
 
 def is_symmetric(game: StageGame) -> bool:
     """Whether swapping any two players swaps their payoffs and noise, and changes nothing else."""
-    if isinstance(game, CountGame):
+    if game._seats_are_alike:
         return True
     if len(set(game.action_counts)) > 1:
         return False

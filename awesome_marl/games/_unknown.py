@@ -21,8 +21,6 @@ class PayoffsUnknownError(UnsupportedGameError):
 class UnknownGame(StageGame):
     """It has no payoffs at all, so no policy can be told them by accident."""
 
-    _action_counts: tuple[int, ...]
-
     def __init__(self, action_counts: tuple[int, ...], bounds: Floats) -> None:
         lows, ranges = frozen(bounds[:, 0]), frozen(bounds[:, 1] - bounds[:, 0])
         content = describe_size(action_counts).encode() + bounds.astype("<f8").tobytes()
@@ -30,7 +28,6 @@ class UnknownGame(StageGame):
             name="unknown",
             player_names=tuple(seat_names(len(action_counts))),
             action_names=tuple(tuple(map(str, range(count))) for count in action_counts),
-            _action_counts=action_counts,
             payoff_bounds=frozen(bounds),
             _lows=lows,
             _ranges=ranges,
@@ -45,16 +42,8 @@ class UnknownGame(StageGame):
             "range, such as curious_awesome or q_learning, can be made for it"
         )
 
-    @property
-    def n_players(self) -> int:
-        return len(self._action_counts)
-
-    @property
-    def action_counts(self) -> tuple[int, ...]:
-        return self._action_counts
-
     def __reduce__(self) -> tuple[Any, ...]:
-        return UnknownGame, (self._action_counts, np.array(self.payoff_bounds))
+        return UnknownGame, (self.action_counts, np.array(self.payoff_bounds))
 
     def __str__(self) -> str:
         return f"An unknown game, {describe_size(self.action_counts)}."

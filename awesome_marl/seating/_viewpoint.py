@@ -8,7 +8,6 @@ import numpy as np
 from awesome_marl._checks import whole_number
 from awesome_marl._errors import UnsupportedGameError
 from awesome_marl._types import Ints
-from awesome_marl.games._count_game import CountGame
 from awesome_marl.games._observations import layout_of, own_first_order
 from awesome_marl.games._stage_game import StageGame
 
@@ -63,7 +62,7 @@ def _stand_ins(game: StageGame, home: int, player: int) -> list[int] | None:
     if home not in seats:
         return None
     swap = [{home: player, player: home}.get(seat, seat) for seat in seats]
-    if isinstance(game, CountGame):
+    if game._seats_are_alike:
         return swap
     rotation = [(seat + player - home) % game.n_players for seat in seats]
     for stand_ins in (swap, rotation):

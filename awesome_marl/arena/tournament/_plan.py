@@ -8,7 +8,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from awesome_marl._errors import InputError
-from awesome_marl.games._count_game import CountGame
 from awesome_marl.games._noise import Noise
 from awesome_marl.games._stage_game import StageGame
 
@@ -118,7 +117,7 @@ class Field(NamedTuple):
 
 def seating_of(game: StageGame) -> tuple[int, int]:
     """Its players, and how many seats differ. In a count game, all are alike."""
-    return game.n_players, 1 if isinstance(game, CountGame) else game.n_players
+    return game.n_players, 1 if game._seats_are_alike else game.n_players
 
 
 def derived_seed(*parts: object) -> int:

@@ -11,7 +11,6 @@ from awesome_marl.arena.tournament._standings import known_mean
 from awesome_marl.arena.tournament._summary import Summary
 from awesome_marl.equilibria._maximin import maximin
 from awesome_marl.equilibria._measures import payoff_rows
-from awesome_marl.games._count_game import CountGame
 
 _LARGEST_GAME = 100_000
 """Payoffs. Larger games are left out of worst cases, since their maximin values take minutes."""
@@ -93,6 +92,6 @@ def _maximin_values(summary: Summary) -> Floats:
     values = np.full(summary.seat_rewards.values().shape[2:], np.nan)
     for row, game in zip(values, summary.games.values(), strict=True):
         for seat in range(game.n_players if game._size <= _LARGEST_GAME else 0):
-            is_like_the_first = seat > 0 and isinstance(game, CountGame)
+            is_like_the_first = seat > 0 and game._seats_are_alike
             row[seat] = row[0] if is_like_the_first else maximin(payoff_rows(game, seat))[1]
     return values

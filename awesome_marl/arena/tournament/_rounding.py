@@ -11,7 +11,6 @@ import numpy as np
 
 from awesome_marl._errors import InputError
 from awesome_marl.arena.tournament._store import Store
-from awesome_marl.games._count_game import CountGame
 from awesome_marl.games._formats._json import read_json
 from awesome_marl.games._formats._options import Notes, ReadOptions
 from awesome_marl.games._load import is_game_name, load_game
@@ -37,12 +36,9 @@ def depends_on_machine(game: StageGame) -> bool:
 def differs_by_rounding(game: StageGame, stored: StageGame) -> bool:
     if game._digest == stored._digest or not depends_on_machine(game):
         return False
-    here, there = (it._rows if isinstance(it, CountGame) else it.payoffs for it in (game, stored))
-    return (game.name, here.shape, stored.noise is None) == (
-        stored.name,
-        there.shape,
-        True,
-    ) and np.abs(here - there).max() <= _ROUNDING * np.abs(here).max()
+    here, there = game._tables, stored._tables
+    is_alike = game.name == stored.name and here.shape == there.shape and stored.noise is None
+    return is_alike and np.abs(here - there).max() <= _ROUNDING * np.abs(here).max()
 
 
 def as_stored(games: Mapping[str, StageGame], store: Store) -> dict[str, StageGame]:

@@ -10,7 +10,6 @@ from awesome_marl._errors import UnsupportedGameError
 from awesome_marl.arena.tournament._backends import Backend, run_all
 from awesome_marl.arena.tournament._entries import Entrant
 from awesome_marl.arena.tournament._worker import running
-from awesome_marl.games._count_game import CountGame
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.games._unknown import PayoffsUnknownError, UnknownGame
 from awesome_marl.learning._policy_base import SeatedPolicy
@@ -39,7 +38,7 @@ def told_payoffs(
 
 
 def _shape_of_blank(game: StageGame) -> tuple[int, ...]:
-    return game.action_counts[:2] if isinstance(game, CountGame) else game.action_counts
+    return game.action_counts[:2] if game._seats_are_alike else game.action_counts
 
 
 def _is_told(entrant: Entrant, blanks: Sequence[UnknownGame]) -> str:
