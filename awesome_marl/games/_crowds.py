@@ -1,6 +1,6 @@
 """Games of congestion, which are count games at every size. `awesome-marl list` shows each."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,9 +17,8 @@ def congestion(
     slopes: Sequence[float] = (1, 0),
 ) -> StageGame:
     """Each route is a list of roads. A road costs fixed + slope * its share of the players."""
-    if not all(isinstance(costs, list | tuple) for costs in (fixed, slopes)) or len(fixed) != len(
-        slopes
-    ):
+    are_lists = all(isinstance(costs, list | tuple) for costs in (fixed, slopes))
+    if not are_lists or len(fixed) != len(slopes):
         raise InputError("fixed and slopes must be lists with a number for each road")
     base, rise = (
         np.array([real_number("a cost", cost) for cost in costs]) for costs in (fixed, slopes)
@@ -51,6 +50,3 @@ def el_farol(players: int = 100, capacity: float = 0.6) -> StageGame:
     going = others_spreads(players, 2)[:, :1] + 1
     has_room = going / players <= real_number("capacity", capacity, 0, 1)
     return counted_from_rows(np.where(has_room, 1, -1) * [1, 0], players, ["go", "stay"])
-
-
-CROWD_GAMES: list[Callable[..., StageGame]] = [congestion, braess, el_farol]

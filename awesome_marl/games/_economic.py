@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -10,15 +10,12 @@ from awesome_marl._checks import real_number, whole_number
 from awesome_marl._errors import InputError
 from awesome_marl._types import Floats, Ints
 from awesome_marl.games._count_game import counted_from_rows, spreads_if_too_many
-from awesome_marl.games._payoffs import MAX_PLAYERS, check_size
+from awesome_marl.games._payoffs import joint_choices
 from awesome_marl.games._stage_game import StageGame
 
 
 def _choices(name: str, count: int, players: int = 2) -> Ints:
-    """Each player's action at every joint action."""
-    counts = (whole_number(name, count, 2),) * whole_number("players", players, 2, MAX_PLAYERS)
-    check_size(counts)
-    return np.indices(counts)
+    return joint_choices(players, whole_number(name, count, 2))
 
 
 def _game(payoffs: Floats, levels: Iterable[float]) -> StageGame:
@@ -55,9 +52,8 @@ def bertrand(
         with np.errstate(divide="ignore"):
             own = (appeal - grid) / mu
             rest = np.logaddexp.reduce(np.log(others) + own, axis=1, keepdims=True, initial=0)
-        return counted_from_rows(
-            (grid - cost) * np.exp(own - np.logaddexp(own, rest)), players, _names(grid)
-        )
+        shares = np.exp(own - np.logaddexp(own, rest))
+        return counted_from_rows((grid - cost) * shares, players, _names(grid))
     utilities = (appeal - grid[chosen]) / mu
     shares = np.exp(utilities - np.logaddexp(np.logaddexp.reduce(utilities), 0))
     return _game((grid[chosen] - cost) * shares, grid)
@@ -135,9 +131,8 @@ def dispersion(actions: int = 2, players: int = 2) -> StageGame:
     """Common payoffs: the share of the pairs of players who choose differently."""
     if (others := _others("actions", actions, players)) is not None:
         alike = (others * (others - 1) // 2).sum(axis=1, keepdims=True) + others
-        return counted_from_rows(
-            1 - alike / (players * (players - 1) / 2), players, range(others.shape[1])
-        )
+        pairs = players * (players - 1) / 2
+        return counted_from_rows(1 - alike / pairs, players, range(others.shape[1]))
     chosen = _choices("actions", actions, players)
     apart = np.mean([one != other for one, other in itertools.combinations(chosen, 2)], axis=0)
     return StageGame(np.broadcast_to(apart, chosen.shape))
@@ -161,9 +156,8 @@ def _auction(bids: int, players: int, place: int) -> StageGame:
     if others is not None:
         highest = ((others > 0) * levels).max(axis=1, keepdims=True)
         price = levels if place == 1 else highest
-        return counted_from_rows(
-            (levels >= highest) / (others + 1) * (1 - price), players, _names(levels)
-        )
+        chances = (levels >= highest) / (others + 1)
+        return counted_from_rows(chances * (1 - price), players, _names(levels))
     wins = chosen == chosen.max(axis=0)
     return _game(wins / wins.sum(axis=0) * (1 - levels[np.sort(chosen, axis=0)[-place]]), levels)
 
@@ -186,17 +180,3 @@ def _ordinal_games() -> list[tuple[int, ...]]:
         )
         least.add(min(tuple(form.ravel().tolist()) for form in forms))
     return sorted(least)
-
-
-ECONOMIC_GAMES: list[Callable[..., StageGame]] = [
-    bertrand,
-    cournot,
-    travellers_dilemma,
-    minimum_effort,
-    war_of_attrition,
-    grab_the_dollar,
-    dispersion,
-    first_price_auction,
-    second_price_auction,
-    ordinal_2x2,
-]

@@ -2,7 +2,8 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from inspect import isfunction
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -12,10 +13,9 @@ from numpy.typing import ArrayLike
 from awesome_marl._errors import InputError, brief, suggest
 from awesome_marl._files import replacing
 from awesome_marl._specs import call_with_options, format_spec, parse_spec
+from awesome_marl.games import _crowds, _economic, _named, _random
 from awesome_marl.games._convert import ForeignGame, convert
 from awesome_marl.games._count_game import CountGame
-from awesome_marl.games._crowds import CROWD_GAMES
-from awesome_marl.games._economic import ECONOMIC_GAMES
 from awesome_marl.games._formats._delimited import write_csv
 from awesome_marl.games._formats._detect import read_game_file
 from awesome_marl.games._formats._frame import is_frame, read_frame
@@ -23,14 +23,16 @@ from awesome_marl.games._formats._gam import write_gam
 from awesome_marl.games._formats._json import write_json
 from awesome_marl.games._formats._nfg import write_nfg
 from awesome_marl.games._formats._options import Notes, ReadOptions
-from awesome_marl.games._named import CLASSIC_GAMES
-from awesome_marl.games._random import RANDOM_FAMILIES
 from awesome_marl.games._stage_game import StageGame
 
-NAMED_GAMES = {
-    builder.__name__: builder
-    for builder in CLASSIC_GAMES + ECONOMIC_GAMES + CROWD_GAMES + RANDOM_FAMILIES
+NAMED_GAMES: dict[str, Callable[..., StageGame]] = {
+    name: builder
+    for module in (_named, _economic, _crowds, _random)
+    for name, builder in vars(module).items()
+    if isfunction(builder) and builder.__annotations__.get("return") is StageGame
+    if not name.startswith("_")
 }
+"""The public functions of those modules that make a game, in the order written."""
 _WRITERS = {".json": write_json, ".nfg": write_nfg, ".csv": write_csv, ".gam": write_gam}
 
 GameLike: TypeAlias = StageGame | str | os.PathLike[str] | ArrayLike | ForeignGame

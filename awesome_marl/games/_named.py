@@ -1,15 +1,14 @@
 """The classic games. The first line of each docstring is shown by `awesome-marl list`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from awesome_marl._checks import real_number, true_or_false, whole_number
+from awesome_marl._checks import real_number, true_or_false
 from awesome_marl._errors import InputError
-from awesome_marl._types import Ints
 from awesome_marl.games._count_game import counted_from_rows, spreads_if_too_many
-from awesome_marl.games._payoffs import MAX_PLAYERS, check_size
+from awesome_marl.games._payoffs import joint_choices
 from awesome_marl.games._stage_game import StageGame
 
 
@@ -21,13 +20,6 @@ def _symmetric(row_payoffs: Any, actions: Sequence[str]) -> StageGame:
     return _game([row_payoffs, np.transpose(row_payoffs)], actions)
 
 
-def _binary_choices(players: int) -> Ints:
-    """Each player's action at every joint action of a game with two actions each."""
-    counts = (2,) * whole_number("players", players, 2, MAX_PLAYERS)
-    check_size(counts)
-    return np.indices(counts)
-
-
 def matching_pennies() -> StageGame:
     """Zero-sum: the first player wins on a match."""
     return _game([[[1, -1], [-1, 1]], [[-1, 1], [1, -1]]], ["heads", "tails"])
@@ -35,7 +27,7 @@ def matching_pennies() -> StageGame:
 
 def matching_pennies_3p() -> StageGame:
     """Each player wants to match the next, but the last wants to differ from the first."""
-    first, second, third = _binary_choices(3)
+    first, second, third = joint_choices(3, 2)
     wins = np.array([first == second, second == third, third != first])
     return _game(np.where(wins, 1, -1), ["heads", "tails"])
 
@@ -116,10 +108,9 @@ def public_goods(players: int = 3, multiplier: float = 1.5) -> StageGame:
     multiplier, names = real_number("multiplier", multiplier, 0), ["contribute", "keep"]
     if (others := spreads_if_too_many(players, 2)) is not None:
         own = np.array([1, 0])
-        return counted_from_rows(
-            multiplier * ((others[:, :1] + own) / players) - own, players, names
-        )
-    contributes = 1 - _binary_choices(players)
+        contributing = (others[:, :1] + own) / players
+        return counted_from_rows(multiplier * contributing - own, players, names)
+    contributes = 1 - joint_choices(players, 2)
     return _game(multiplier * contributes.mean(axis=0) - contributes, names)
 
 
@@ -127,25 +118,6 @@ def minority(players: int = 3) -> StageGame:
     """Players on the strictly smaller side get 1."""
     if (others := spreads_if_too_many(players, 2)) is not None:
         return counted_from_rows(2 * (others + 1) < players, players, ["left", "right"])
-    sides = _binary_choices(players)
+    sides = joint_choices(players, 2)
     on_my_side = np.where(sides == 1, sides.sum(axis=0), len(sides) - sides.sum(axis=0))
     return _game(2 * on_my_side < len(sides), ["left", "right"])
-
-
-CLASSIC_GAMES: list[Callable[..., StageGame]] = [
-    matching_pennies,
-    matching_pennies_3p,
-    rock_paper_scissors,
-    shapley,
-    prisoners_dilemma,
-    stag_hunt,
-    chicken,
-    battle_of_the_sexes,
-    coordination,
-    climbing,
-    stochastic_climbing,
-    penalty,
-    tricky,
-    public_goods,
-    minority,
-]

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from awesome_marl._checks import whole_number
 from awesome_marl._errors import InputError, brief
-from awesome_marl._types import Floats
+from awesome_marl._types import Floats, Ints
 
 MAX_PAYOFFS = 10_000_000
 MAX_PLAYERS = 30
@@ -49,6 +50,13 @@ def check_shape(shape: Sequence[int]) -> None:
             f"payoffs must have shape (n_players, |A_1|, ..., |A_n|), not {tuple(shape)}{hint}"
         )
     check_size(shape[1:])
+
+
+def joint_choices(players: int, n_actions: int) -> Ints:
+    """Each player's action at every joint action."""
+    counts = (n_actions,) * whole_number("players", players, 2, MAX_PLAYERS)
+    check_size(counts)
+    return np.indices(counts)
 
 
 def fits_a_table(players: int, n_actions: int) -> bool:

@@ -1,6 +1,6 @@
 """Seeded families of random games. `actions` lists each player's action count."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -51,11 +51,3 @@ def random_correlated(
     # The mean over players and the rest are the covariance matrix's two eigenspaces.
     shared = np.sqrt(max(1 + others * correlation, 0))
     return StageGame(shared * mean + np.sqrt(1 - correlation) * (noise - mean))
-
-
-RANDOM_FAMILIES: list[Callable[..., StageGame]] = [
-    random_general_sum,
-    random_zero_sum,
-    random_common_payoff,
-    random_correlated,
-]
