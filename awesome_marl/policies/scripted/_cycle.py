@@ -9,16 +9,16 @@ from awesome_marl.kit import (
     About,
     GameLike,
     Ints,
-    Learner,
     State,
 )
+from awesome_marl.policies.scripted._script import Script
 
 
 class _CycleState(State):
     sequence: Ints
 
 
-class Cycle(Learner):
+class Cycle(Script):
     """Plays a list of actions in turn, over and over.
 
     Parameters
@@ -50,7 +50,3 @@ class Cycle(Learner):
     @staticmethod
     def rule(me: _CycleState, actions: Ints, reward: float) -> None:
         kit.play_purely(me.sequence[me.rounds % len(me.sequence)], me.strategy)
-
-    def frozen_strategies(self, explore: bool) -> None:
-        # It does not learn.
-        return None

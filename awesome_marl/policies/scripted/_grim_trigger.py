@@ -1,7 +1,8 @@
 """The grim trigger (Friedman, 1971). It observes the others' actions."""
 
 from awesome_marl import kit
-from awesome_marl.kit import About, GameLike, Ints, Learner, State
+from awesome_marl.kit import About, GameLike, Ints, State
+from awesome_marl.policies.scripted._script import Script
 
 
 class _GrimTriggerState(State):
@@ -9,7 +10,7 @@ class _GrimTriggerState(State):
     punish: int
 
 
-class GrimTrigger(Learner):
+class GrimTrigger(Script):
     """Cooperates until another player does not, and then punishes for ever (Friedman, 1971).
 
     Parameters
@@ -46,7 +47,3 @@ class GrimTrigger(Learner):
         for player in range(len(actions)):
             if player != me.player and actions[player] != me.cooperate:
                 kit.play_purely(me.punish, me.strategy)
-
-    def frozen_strategies(self, explore: bool) -> None:
-        # It does not learn.
-        return None

@@ -3,7 +3,8 @@
 import numpy as np
 
 from awesome_marl import kit, repeated_equilibrium
-from awesome_marl.kit import About, Floats, GameLike, Ints, Learner, State
+from awesome_marl.kit import About, Floats, GameLike, Ints, State
+from awesome_marl.policies.scripted._script import Script
 
 
 class _LittmanStoneState(State):
@@ -17,7 +18,7 @@ class _LittmanStoneState(State):
     step: int
 
 
-class LittmanStone(Learner):
+class LittmanStone(Script):
     """Its part of `repeated_equilibrium(game)` (Littman and Stone, 2005).
 
     It follows a cycle of joint actions, and punishes an opponent who strays.
@@ -73,7 +74,3 @@ class LittmanStone(Learner):
             me.strategy = me.defence if culprit == me.player else me.attack
         if not me.punishment_left:
             kit.play_purely(me.joints[me.step, me.player], me.strategy)
-
-    def frozen_strategies(self, explore: bool) -> None:
-        # It does not learn.
-        return None

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from awesome_marl import InputError, kit
-from awesome_marl.kit import About, Floats, GameLike, Ints, Learner, State
+from awesome_marl.kit import About, Floats, GameLike, Ints, State
+from awesome_marl.policies.scripted._script import Script
 
 _NAMES = ("win_stay_lose_shift", "generous_tit_for_tat", "extortion")
 
@@ -14,7 +15,7 @@ class _MemoryOneState(State):
     cooperation: Floats
 
 
-class MemoryOne(Learner):
+class MemoryOne(Script):
     """A strategy that reacts to the last round (Nowak and Sigmund, 1993; Press and Dyson, 2012).
 
     The first action counts as cooperating, C, and the second as defecting, D.
@@ -66,10 +67,6 @@ class MemoryOne(Learner):
     def rule(me: _MemoryOneState, actions: Ints, reward: float) -> None:
         me.strategy[0] = me.cooperation[actions[me.player], actions[1 - me.player]]
         me.strategy[1] = 1 - me.strategy[0]
-
-    def frozen_strategies(self, explore: bool) -> None:
-        # It does not learn.
-        return None
 
     def _named(self, name: str, factor: float) -> Floats:
         if name not in _NAMES:

@@ -13,19 +13,15 @@ from awesome_marl.kit import (
     Floats,
     GameLike,
     Ints,
-    Learner,
     State,
 )
+from awesome_marl.policies.scripted._script import Script
 
 
-class Fixed(Learner):
+class Fixed(Script):
     @staticmethod
     def rule(me: State, actions: Ints, reward: float) -> None:
         pass
-
-    def frozen_strategies(self, explore: bool) -> None:
-        # It does not learn.
-        return None
 
     def holds_for(self, strategies: Sequence[Floats]) -> int:
         return sys.maxsize

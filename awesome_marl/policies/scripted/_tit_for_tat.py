@@ -1,10 +1,11 @@
 """Tit for tat (Rapoport, in Axelrod, 1980). It observes the opponent's action."""
 
 from awesome_marl import kit
-from awesome_marl.kit import About, GameLike, Ints, Learner, State
+from awesome_marl.kit import About, GameLike, Ints, State
+from awesome_marl.policies.scripted._script import Script
 
 
-class TitForTat(Learner):
+class TitForTat(Script):
     """Plays whatever its opponent played last (Rapoport, in Axelrod, 1980).
 
     Parameters
@@ -31,7 +32,3 @@ class TitForTat(Learner):
     @staticmethod
     def rule(me: State, actions: Ints, reward: float) -> None:
         kit.play_purely(actions[1 - me.player], me.strategy)
-
-    def frozen_strategies(self, explore: bool) -> None:
-        # It does not learn.
-        return None

@@ -8,7 +8,7 @@ import numpy as np
 from awesome_marl import kit
 from awesome_marl.kit import About, Floats, GameLike, Ints, Learner, State
 from awesome_marl.policies.teaching import _greedy
-from awesome_marl.policies.teaching._targets import MOST_JOINT_ACTIONS, next_step, targets_of
+from awesome_marl.policies.teaching._targets import next_step, targets_of
 
 PERIODS = 20
 """Into which the horizon is divided. Recent means and frequencies are over one period."""
@@ -75,11 +75,8 @@ class Manipulator(Learner):
     ) -> None:
         super().__init__(game, player, seed)
         payoffs, player = self.own_payoffs(), self.player
-        self.require(
-            payoffs.size <= MOST_JOINT_ACTIONS, f"at most {MOST_JOINT_ACTIONS} joint actions"
-        )
+        targets, (maximin, value) = targets_of(self), kit.maximin(payoffs.round(9))
         period = kit.whole_number("horizon", horizon, PERIODS, 10**8) // PERIODS
-        targets, (maximin, value) = targets_of(self.unit_payoffs()), kit.maximin(payoffs.round(9))
         worth = (targets.means[:, player] * targets.needs_one_attack).round(9)
         bully = int(worth.argmax()) if worth.any() else targets.bully(player)
         self.begin(

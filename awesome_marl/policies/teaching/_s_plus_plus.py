@@ -5,13 +5,7 @@ import numpy as np
 from awesome_marl import kit
 from awesome_marl.kit import About, Floats, GameLike, Ints, Learner, State
 from awesome_marl.policies.teaching import _greedy
-from awesome_marl.policies.teaching._targets import (
-    DISCOUNT,
-    MOST_JOINT_ACTIONS,
-    next_step,
-    strayed,
-    targets_of,
-)
+from awesome_marl.policies.teaching._targets import DISCOUNT, next_step, strayed, targets_of
 
 NOBODY, MAXIMIN, GREEDY, FIRST_LEADER = range(-1, 3)
 """The experts. From FIRST_LEADER on, each target has a leader and then a follower."""
@@ -77,10 +71,7 @@ class SPlusPlus(Learner):
     def __init__(self, game: GameLike, player: int, seed: int | None = None) -> None:
         super().__init__(game, player, seed)
         payoffs, player, partner = self.own_payoffs(), self.player, 1 - self.player
-        self.require(
-            payoffs.size <= MOST_JOINT_ACTIONS, f"at most {MOST_JOINT_ACTIONS} joint actions"
-        )
-        targets, (maximin, value) = targets_of(self.unit_payoffs()), kit.maximin(payoffs.round(9))
+        targets, (maximin, value) = targets_of(self), kit.maximin(payoffs.round(9))
         n_experts, aspiration = FIRST_LEADER, value
         if targets.are_acceptable:
             n_experts += 2 * len(targets.means)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from awesome_marl import StageGame, kit
-from awesome_marl.kit import Floats, Ints
+from awesome_marl.kit import Floats, Ints, Learner
 
 MOST_JOINT_ACTIONS = 36
 """The number of targets grows as its square, and each needs two plans."""
@@ -67,7 +67,9 @@ def next_step(target: Ints, actions: Ints, step: int) -> int:
     return step
 
 
-def targets_of(unit_payoffs: Floats) -> Targets:
+def targets_of(learner: Learner) -> Targets:
+    unit_payoffs, most = learner.unit_payoffs(), MOST_JOINT_ACTIONS
+    learner.require(unit_payoffs[0].size <= most, f"at most {most} joint actions")
     # Rounded, so that rescaling a game leaves its ties.
     return _targets(StageGame(unit_payoffs.round(9)))
 

@@ -56,9 +56,6 @@ class MinimaxQ(StageQ):
         solver = _matrix_game.initial_state(*shape)
         return super()._solver_fields(sizes, lag) | {"solver": solver, "matrix": np.zeros(shape)}
 
-    def _count_tables(self) -> int:
-        return 1
-
     def _solve(self, tables: Floats) -> tuple[Floats, Floats]:
         strategy, value = kit.maximin(np.moveaxis(tables[0], self.player, -1))
         return strategy, np.array([value])

@@ -46,15 +46,13 @@ class NashQ(StageQ):
         guarantees="Nash in self-play",
     )
     also_observes = ("rewards",)
+    _values_every_player = True
 
     @staticmethod
     def rule(me: _NashQState, actions: Ints, reward: float) -> None:
         if learn_values(me, actions, me.all_rewards):
             me.wants_python = not _play_clear_pure_equilibrium(me)
         explore(me)
-
-    def _count_tables(self) -> int:
-        return self.game.n_players
 
     def _solve(self, tables: Floats) -> tuple[Floats, Floats]:
         # Rounded, so that rescaling the game does not break its ties.

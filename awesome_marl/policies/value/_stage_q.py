@@ -46,6 +46,8 @@ def explore(me: State) -> None:
 
 
 class StageQ(Learner):
+    _values_every_player = False
+
     def __init__(
         self,
         game: GameLike,
@@ -58,7 +60,7 @@ class StageQ(Learner):
         lag: float = 0.0,
     ) -> None:
         super().__init__(game, player, seed)
-        n_tables = self._count_tables()
+        n_tables = self.game.n_players if self._values_every_player else 1
         joint_actions = math.prod(self.game.action_counts)
         self.begin(
             tables=np.ones((n_tables, joint_actions)),
@@ -86,9 +88,6 @@ class StageQ(Learner):
         tables = self.me.tables.reshape(-1, *self.game.action_counts)
         self.me.policy, self.me.state_values = self._solve(tables)
         explore(self.me)
-
-    def _count_tables(self) -> int:
-        raise NotImplementedError
 
     def _solve(self, tables: Floats) -> tuple[Floats, Floats]:
         """This player's strategy in the game of Q-values, and each table's value there."""
