@@ -87,9 +87,8 @@ class Calibrated(Learner):
             chance, regrets, moves = me.chances[forecast], me.regrets[forecast], me.moves[forecast]
             for other in range(len(losses)):
                 regrets[other] += chance * (losses[forecast] - losses[other])
-                moves[other] = (
-                    max(regrets[other], 0.0) + 1e-9
-                )  # That makes the chain's limit unique.
+                # The floor makes the chain's limit unique.
+                moves[other] = max(regrets[other], 0.0) + 1e-9
         stationary_distribution(me.moves, me.chances)
         _respond(me)
 

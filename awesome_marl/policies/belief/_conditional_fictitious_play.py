@@ -98,10 +98,7 @@ class ConditionalFictitiousPlay(Learner):
 
     @staticmethod
     def rule(me: _ConditionalFictitiousPlayState, actions: Ints, reward: float) -> None:
-        played, payoffs = (
-            actions[me.player],
-            me.payoffs[kit.others_row(me, actions)],
-        )
+        played, payoffs = actions[me.player], me.payoffs[kit.others_row(me, actions)]
         category = me.category if me.form == _LAST_ROUND else played
         me.visits[category] += 1
         means, response = me.means[category], me.responses[category]

@@ -9,16 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from awesome_marl import CountGame, kit
-from awesome_marl.kit import (
-    About,
-    Decay,
-    Floats,
-    GameLike,
-    Ints,
-    Learner,
-    Rate,
-    State,
-)
+from awesome_marl.kit import About, Decay, Floats, GameLike, Ints, Learner, Rate, State
 
 
 class _FictitiousPlayState(State):
@@ -91,12 +82,10 @@ class FictitiousPlay(Learner):
                 np.iterable(initial_beliefs) and len(initial_beliefs) == len(counts),
                 "initial_beliefs to hold a strategy for each player",
             )
-            for row, size, belief in zip(
-                counts, self.game.action_counts, initial_beliefs, strict=True
-            ):
-                row[:size] = kit.distribution("initial_beliefs", belief, size) * max(
-                    prior * size, 1
-                )
+            for seat, belief in enumerate(initial_beliefs):
+                size = self.game.action_counts[seat]
+                chances = kit.distribution("initial_beliefs", belief, size)
+                counts[seat, :size] = chances * max(prior * size, 1)
         values, is_counted = np.zeros(self.n_actions), isinstance(self.game, CountGame)
         if is_counted:
             values = self.action_values(counts / counts.sum(axis=1, keepdims=True))

@@ -8,16 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from awesome_marl import kit
-from awesome_marl.kit import (
-    About,
-    Decay,
-    Floats,
-    GameLike,
-    Ints,
-    Learner,
-    Rate,
-    State,
-)
+from awesome_marl.kit import About, Decay, Floats, GameLike, Ints, Learner, Rate, State
 
 _LEARNING_RATE = Decay(0.1, scale=10_000.0, power=0.5)
 _EPSILON = Decay(0.2, scale=1_000.0, power=0.5)

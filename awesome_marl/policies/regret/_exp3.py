@@ -6,16 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from awesome_marl import kit
-from awesome_marl.kit import (
-    About,
-    Decay,
-    Floats,
-    GameLike,
-    Ints,
-    Learner,
-    Rate,
-    State,
-)
+from awesome_marl.kit import About, Decay, Floats, GameLike, Ints, Learner, Rate, State
 from awesome_marl.policies.value._start import log_chances
 
 
@@ -66,10 +57,8 @@ class Exp3(Learner):
         gamma, gains = kit.checked_rate("gamma", gamma, ends="(]"), np.zeros(self.n_actions)
         strategy = np.full(self.n_actions, 1 / self.n_actions)
         if initial_strategy is not None:  # It is that of the weights, before any exploration.
-            weights, first = (
-                self.checked_strategy("initial_strategy", initial_strategy),
-                kit.rate_at(gamma, 0),
-            )
+            weights = self.checked_strategy("initial_strategy", initial_strategy)
+            first = kit.rate_at(gamma, 0)
             gains = log_chances(self, weights) * self.n_actions / first
             kit.mix_with_uniform(weights, first, strategy)
         self.begin(gains=gains, gamma=gamma, strategy=strategy)
@@ -86,7 +75,6 @@ class Exp3(Learner):
     def frozen_strategies(self, explore: bool) -> Floats:
         strategy, me = np.array(self.strategy), self.me
         if not explore:
-            kit.boltzmann(
-                me.gains, len(strategy) / max(kit.rate_at(me.gamma, me.rounds), 1e-300), strategy
-            )
+            gamma = max(kit.rate_at(me.gamma, me.rounds), 1e-300)
+            kit.boltzmann(me.gains, len(strategy) / gamma, strategy)
         return strategy

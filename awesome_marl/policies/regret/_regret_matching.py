@@ -50,9 +50,8 @@ class RegretMatching(Learner):
         super().__init__(game, player, seed)
         size = self.n_actions
         self.require(size <= _MAX_ACTIONS, f"at most {_MAX_ACTIONS:,} own actions")
-        inertia = kit.real_number(
-            "inertia", size if inertia is None else inertia, size - 1, ends="()"
-        )
+        inertia = size if inertia is None else inertia
+        inertia = kit.real_number("inertia", inertia, size - 1, ends="()")
         self.begin(payoffs=self.payoff_rows(), regrets=np.zeros((size, size)), inertia=inertia)
 
     @staticmethod

@@ -5,12 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from awesome_marl import InputError, kit
-from awesome_marl.kit import (
-    About,
-    GameLike,
-    Ints,
-    State,
-)
+from awesome_marl.kit import About, GameLike, Ints, State
 from awesome_marl.policies.scripted._script import Script
 
 

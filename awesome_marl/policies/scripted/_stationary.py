@@ -7,14 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from awesome_marl import kit
-from awesome_marl.kit import (
-    About,
-    EquilibriumLike,
-    Floats,
-    GameLike,
-    Ints,
-    State,
-)
+from awesome_marl.kit import About, EquilibriumLike, Floats, GameLike, Ints, State
 from awesome_marl.policies.scripted._script import Script
 
 

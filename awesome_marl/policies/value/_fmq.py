@@ -79,12 +79,10 @@ class FMQ(Learner):
         super().__init__(game, player, seed)
         temperature = self.unit_temperature(temperature, temperature_units)
         least = self.unit_temperature(least_temperature, temperature_units)
-        rate = kit.checked_rate(
-            "temperature", _TEMPERATURE if temperature is None else temperature, math.inf
-        )
-        least = kit.real_number(
-            "least_temperature", _LEAST_TEMPERATURE if least is None else least, 0
-        )
+        temperature = _TEMPERATURE if temperature is None else temperature
+        least = _LEAST_TEMPERATURE if least is None else least
+        rate = kit.checked_rate("temperature", temperature, math.inf)
+        least = kit.real_number("least_temperature", least, 0)
         (low, scale), first = self.payoff_units(), least + kit.rate_at(rate, 0)
         self.begin(
             **starting_at(self, initial_strategy, np.full(self.n_actions, 0.5), first),

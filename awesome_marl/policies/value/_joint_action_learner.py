@@ -9,16 +9,7 @@ import math
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import (
-    About,
-    Decay,
-    Floats,
-    GameLike,
-    Ints,
-    Learner,
-    Rate,
-    State,
-)
+from awesome_marl.kit import About, Decay, Floats, GameLike, Ints, Learner, Rate, State
 
 _SAMPLE_AVERAGE = Decay(1.0)
 

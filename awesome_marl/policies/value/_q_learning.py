@@ -9,17 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from awesome_marl import CountGame, InputError, kit
-from awesome_marl.kit import (
-    About,
-    Decay,
-    Floats,
-    GameLike,
-    Ints,
-    Learner,
-    Observation,
-    Rate,
-    State,
-)
+from awesome_marl.kit import About, Decay, Floats, GameLike, Ints, Learner, Observation, Rate, State
 from awesome_marl.policies.value._start import starting_at
 
 _LEARNING_RATE = Decay(1.0, power=0.75)

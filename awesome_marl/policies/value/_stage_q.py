@@ -10,15 +10,7 @@ import math
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import (
-    Decay,
-    Floats,
-    GameLike,
-    Ints,
-    Learner,
-    Rate,
-    State,
-)
+from awesome_marl.kit import Decay, Floats, GameLike, Ints, Learner, Rate, State
 
 _SAMPLE_AVERAGE = Decay(1.0)
 _EPSILON = Decay(1.0, scale=4.0, power=0.5)
