@@ -5,7 +5,6 @@ import contextlib
 import os
 import tomllib
 import warnings
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +16,7 @@ from awesome_marl._files import replacing
 from awesome_marl._specs import format_spec
 from awesome_marl.arena.tournament._entries import Entrant, resolve_entrants
 from awesome_marl.arena.tournament._fingerprint import is_unchanged
-from awesome_marl.arena.tournament._plan import Field, Terms
+from awesome_marl.arena.tournament._programme import Programme
 from awesome_marl.arena.tournament._pythons import PYTHON, python_note, unpickled
 from awesome_marl.arena.tournament._rounding import (
     depends_on_machine,
@@ -50,15 +49,8 @@ _MOST_INLINE_PAYOFFS = 2000
 _MAX_BYTES = 100_000_000
 
 
-def write_config(
-    folder: Path,
-    games: Mapping[str, StageGame],
-    entrants: Mapping[str, Entrant],
-    field: Field,
-    terms: Terms,
-    seeds: int,
-    metrics: Mapping[str, Entrant],
-) -> None:
+def write_config(folder: Path, programme: Programme) -> None:
+    games, entrants, field, seeds, terms, metrics = programme
     path = folder / FILE_NAME
     if path.exists() and not path.read_bytes().startswith(_HEADER[:26].encode()):
         warnings.warn(f"{path} is not one that we wrote, so it is left alone", stacklevel=2)
@@ -104,15 +96,8 @@ def read_config(path: str | os.PathLike[str]) -> dict[str, Any]:
         if (version := config.pop("version", VERSION)) != VERSION:
             raise InputError(f"it has version {version!r}, and this release reads {VERSION}")
         for key in config:
-            one_of(
-                "setting", key, (*SETTINGS, "games", "policies", "opponents", "lineups", "metrics")
-            )
-        for key, read in (
-            ("games", _read_game),
-            ("policies", _read_policy),
-            ("opponents", _read_policy),
-            ("metrics", _read_policy),
-        ):
+            one_of("setting", key, (*SETTINGS, "lineups", *_READERS))
+        for key, read in _READERS.items():
             entries = config.get(key)
             if isinstance(entries, dict):
                 config[key] = {label: read(it, path.parent) for label, it in entries.items()}
@@ -222,3 +207,6 @@ def _read_policy(entry: Any, folder: Path) -> Any:
 def _input_name(folder: Path, name: str) -> str:
     (folder / _INPUTS).mkdir(exist_ok=True)
     return f"{_INPUTS}/{name}"
+
+
+_READERS = {"games": _read_game} | dict.fromkeys(("policies", "opponents", "metrics"), _read_policy)

@@ -3,14 +3,13 @@
 import functools
 import itertools
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future
 
 from awesome_marl.arena.tournament._backends import Backend, wait_for_any
-from awesome_marl.arena.tournament._entries import Entrant
-from awesome_marl.arena.tournament._plan import Fixture, Terms
+from awesome_marl.arena.tournament._plan import Fixture
+from awesome_marl.arena.tournament._programme import Programme
 from awesome_marl.arena.tournament._worker import FAILED, Batch, Outcome, run_batch
-from awesome_marl.games._stage_game import StageGame
 
 _BATCH_ROUNDS = 2_000_000
 """About a fifth of a second of compiled play, which hides the cost of sending a batch."""
@@ -18,13 +17,9 @@ _BATCH_MATCHES = 50
 _ATTEMPTS = 3
 
 
-def batches(
-    matches: Iterable[Fixture],
-    games: Mapping[str, StageGame],
-    entrants: Mapping[str, Entrant],
-    terms: Terms,
-    metrics: Mapping[str, Entrant],
-) -> Iterator[Batch]:
+def batches(matches: Iterable[Fixture], programme: Programme) -> Iterator[Batch]:
+    games, entrants, _, _, terms, metrics = programme
+
     def kind(match: Fixture) -> tuple[str, bool]:
         return match.game, all(entrants[label].may_compile for label in match.labels)
 

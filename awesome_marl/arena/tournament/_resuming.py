@@ -9,9 +9,9 @@ from typing import Any
 from awesome_marl import __version__
 from awesome_marl._errors import InputError
 from awesome_marl.arena.match._curves import checkpoint_rounds
-from awesome_marl.arena.tournament._entries import Entrant
 from awesome_marl.arena.tournament._fingerprint import is_unchanged, package_digest
 from awesome_marl.arena.tournament._plan import Field, Terms, seating_of
+from awesome_marl.arena.tournament._programme import Programme
 from awesome_marl.arena.tournament._provenance import has_changed, provenance
 from awesome_marl.arena.tournament._store import HAS_SEATED, Store
 from awesome_marl.arena.tournament._worker import CHECKPOINTS, PLAYED
@@ -20,19 +20,10 @@ from awesome_marl.games._stage_game import StageGame
 
 
 @contextlib.contextmanager
-def configuring(
-    store: Store,
-    games: Mapping[str, StageGame],
-    entrants: Mapping[str, Entrant],
-    field: Field,
-    seeds: int,
-    terms: Terms,
-    replay: Iterable[str],
-    metrics: Mapping[str, Entrant],
-) -> Iterator[None]:
+def configuring(store: Store, programme: Programme, replay: Iterable[str]) -> Iterator[None]:
     """Start or extend the run. A conflict, or an error within the block, changes nothing."""
-    stored = store.settings
-    if stored:
+    games, entrants, field, seeds, terms, metrics = programme
+    if stored := store.settings:
         _check_terms(store, field, terms, games)
     if _any_played(store, "seed >= ?", seeds):
         raise _conflict(store, f"it has seeds={stored['seeds']}, more than {seeds}")
@@ -51,13 +42,8 @@ def configuring(
         edited = {k for k, v in earlier.items() if not is_unchanged(prints.get(k), v)}
         digests = {label: game._digest for label, game in games.items()}
         _reconcile(store, "games", "game", "game = ?", digests)
-        _reconcile(
-            store,
-            "policies",
-            "policy",
-            HAS_SEATED,
-            {k: "" if k in edited else v for k, v in identities.items()},
-        )
+        wanted = {k: "" if k in edited else v for k, v in identities.items()}
+        _reconcile(store, "policies", "policy", HAS_SEATED, wanted)
         store.sql.execute("DELETE FROM matches WHERE seed >= ?", (seeds,))
         store.sql.executemany(
             "INSERT OR IGNORE INTO games VALUES (?, ?, ?)",
@@ -70,10 +56,7 @@ def configuring(
         settings |= {"field": field._asdict()} | provenance(entrants, stored)
         settings["metrics"] = {name: metric.fingerprint for name, metric in metrics.items()}
         settings["releases"] = sorted({*stored.get("releases", []), __version__})
-        store.sql.executemany(
-            "INSERT OR REPLACE INTO settings VALUES (?, ?)",
-            ((name, json.dumps(value)) for name, value in settings.items()),
-        )
+        store.note_settings(settings)
         yield
 
 
@@ -133,8 +116,5 @@ def outdated(store: Store, labels: Sequence[str], cause: str) -> InputError:
 
 
 def _flat(terms: Terms) -> dict[str, Any]:
-    return {
-        "rounds": terms.rounds,
-        "seed": terms.seed,
-        "end_probability": terms.end_probability,
-    } | terms.noise._asdict()
+    settings = {"rounds": terms.rounds, "seed": terms.seed}
+    return settings | {"end_probability": terms.end_probability} | terms.noise._asdict()

@@ -18,7 +18,6 @@ from awesome_marl.arena.tournament._config import write_config
 from awesome_marl.arena.tournament._dask import DaskBackend
 from awesome_marl.arena.tournament._dispatch import batches, dispatch
 from awesome_marl.arena.tournament._entries import (
-    Entrant,
     labels_of,
     merged,
     resolve_entrants,
@@ -29,6 +28,7 @@ from awesome_marl.arena.tournament._export import PROBES, RESULTS, write_csv_fil
 from awesome_marl.arena.tournament._fingerprint import package_digest
 from awesome_marl.arena.tournament._measures import Metrics, resolve_metrics
 from awesome_marl.arena.tournament._plan import MAX_MATCHES, Field, Terms
+from awesome_marl.arena.tournament._programme import Programme
 from awesome_marl.arena.tournament._remeasuring import store_outcomes
 from awesome_marl.arena.tournament._result import TournamentResult, result_of
 from awesome_marl.arena.tournament._resuming import configuring, outdated
@@ -41,7 +41,6 @@ from awesome_marl.arena.tournament._told import told_payoffs
 from awesome_marl.arena.tournament._warm_up import warm_up
 from awesome_marl.games._load import GameLike
 from awesome_marl.games._noise import checked_noise
-from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._protocol import PolicyLike
 from awesome_marl.learning.compiler._binding import announcing, say_compiling
 
@@ -152,19 +151,20 @@ def tournament(
     backend = SameCode(backend, [*entrants.values(), *measures.values()])
     with contextlib.closing(backend), _claim(folder), open_store(folder, create=True) as store:
         games = as_stored(games, store)
+        programme = Programme(games, entrants, field, seeds, terms, measures)
         is_same_code = store.settings.get("code") == package_digest()
         suspects = [k for k, it in entrants.items() if not (it.is_built_in and is_same_code)]
-        with configuring(store, games, entrants, field, seeds, terms, replay, measures):
+        with configuring(store, programme, replay):
             reused = store.count_played()
             if store.count_done() < total or suspects:
                 with announcing(say_compiling if progress is not False else lambda name: None):
                     warm_up(games, entrants, backend)
-            if changed := changed_policies(store, games, entrants, suspects, backend):
+            if changed := changed_policies(store, programme, suspects, backend):
                 raise outdated(store, changed, "has changed: its matches now end differently")
-            store.note_told(told_payoffs(games, entrants, backend))
-        write_config(folder, games, entrants, field, terms, seeds, measures)
+            store.note_settings({"told": told_payoffs(games, entrants, backend)})
+        write_config(folder, programme)
         try:
-            tracebacks = _play_pending(store, games, entrants, measures, backend, progress)
+            tracebacks = _play_pending(store, programme, backend, progress)
         except KeyboardInterrupt:
             write_csv_files(store)
             raise
@@ -202,23 +202,16 @@ def _claim(folder: Path) -> Iterator[None]:
 
 
 def _play_pending(
-    store: Store,
-    games: Mapping[str, StageGame],
-    entrants: Mapping[str, Entrant],
-    metrics: Mapping[str, Entrant],
-    backend: Backend,
-    progress: bool | None,
+    store: Store, programme: Programme, backend: Backend, progress: bool | None
 ) -> list[str]:
     """Returns a traceback for each reason for which a match failed."""
-    field, seeds, tracebacks = store.field, store.settings["seeds"], dict[str, str]()
-    pending = (
-        match for match in field.matches(games, seeds) if store.is_pending(match, len(metrics))
-    )
-    differing = 0
+    games, _, field, seeds, _, metrics = programme
+    pending = (it for it in field.matches(games, seeds) if store.is_pending(it, len(metrics)))
+    differing, tracebacks = 0, dict[str, str]()
     hidden = None if progress is None else not progress
     counts = {"total": field.count_matches(games, seeds), "initial": store.count_done()}
     with tqdm(**counts, unit=" matches", disable=hidden, smoothing=0.02) as bar:
-        for outcomes in dispatch(batches(pending, games, entrants, store.terms, metrics), backend):
+        for outcomes in dispatch(batches(pending, programme), backend):
             differing += store_outcomes(store, outcomes)
             for outcome in outcomes:
                 if outcome.traceback and len(tracebacks) < _MOST_TRACEBACKS:

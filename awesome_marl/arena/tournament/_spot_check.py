@@ -6,16 +6,16 @@ This catches what no fingerprint can: a built-in that a release has changed, or 
 import functools
 import itertools
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from awesome_marl.arena.tournament._backends import Backend, run_all
-from awesome_marl.arena.tournament._entries import Entrant
 from awesome_marl.arena.tournament._plan import Fixture
+from awesome_marl.arena.tournament._programme import Programme
 from awesome_marl.arena.tournament._store import Store
 from awesome_marl.arena.tournament._worker import SKIPPED, Batch, Outcome, run_batch
-from awesome_marl.games._stage_game import StageGame
 
 _GAMES_FOR_A_BUILT_IN = 20
 _GAMES_FOR_OTHERS = 2
@@ -23,14 +23,11 @@ _GAMES_FOR_OTHERS = 2
 
 
 def changed_policies(
-    store: Store,
-    games: Mapping[str, StageGame],
-    entrants: Mapping[str, Entrant],
-    suspects: Sequence[str],
-    backend: Backend,
+    store: Store, programme: Programme, suspects: Sequence[str], backend: Backend
 ) -> list[str]:
+    games, entrants, terms = programme.games, programme.entrants, programme.terms
+
     def replay(matches: Sequence[Fixture]) -> dict[Fixture, Outcome]:
-        terms = store.terms
         batches = (
             Batch(games[it.game], {label: entrants[label] for label in it.labels}, [it], terms)
             for it in matches
@@ -39,12 +36,12 @@ def changed_policies(
         outcomes = (it.result()[0] for it in done if not (it.cancelled() or it.exception()))
         return {outcome.match: outcome for outcome in outcomes}
 
-    stored = {it.match: it for label in suspects for it in _samples(store, games, entrants, label)}
+    stored = {it.match: it for label in suspects for it in _samples(store, programme, label)}
     now = replay(list(stored))
     differing = [match for match in now if not agree(now[match], stored[match])]
     again = replay(differing)
     fickle = [match for match in again if not agree(again[match], now[match])]
-    for culprits in _unrepeatable(fickle, games, entrants, replay):
+    for culprits in _unrepeatable(fickle, programme, replay):
         warnings.warn(
             f"{' or '.join(culprits)} plays differently each time for one seed, so its stored "
             "results are reused unchecked",
@@ -56,11 +53,11 @@ def changed_policies(
 
 def _unrepeatable(
     matches: Sequence[Fixture],
-    games: Mapping[str, StageGame],
-    entrants: Mapping[str, Entrant],
+    programme: Programme,
     replay: Callable[[Sequence[Fixture]], dict[Fixture, Outcome]],
 ) -> list[tuple[str, ...]]:
     """Who made these matches end differently twice. Each suspect is also tried alone."""
+    games, entrants = programme.games, programme.entrants
     suspects = {
         match: tuple(sorted({label for label in match.labels if not entrants[label].is_built_in}))
         for match in matches
@@ -78,15 +75,13 @@ def _unrepeatable(
     return sorted({(label,) for label in proved} | unexplained)
 
 
-def _samples(
-    store: Store, games: Mapping[str, StageGame], entrants: Mapping[str, Entrant], label: str
-) -> Iterator[Outcome]:
+def _samples(store: Store, programme: Programme, label: str) -> Iterator[Outcome]:
     """A probe, self-play and a match against another, in games of as many sizes as can be."""
-    by_size = itertools.groupby(
-        sorted(games, key=lambda it: games[it].action_counts), lambda it: games[it].action_counts
-    )
-    in_turn = itertools.zip_longest(*(list(names) for _, names in by_size))
-    limit = _GAMES_FOR_A_BUILT_IN if entrants[label].is_built_in else _GAMES_FOR_OTHERS
+    games, by_size = programme.games, defaultdict(list)
+    for name, game in games.items():
+        by_size[game.action_counts].append(name)
+    in_turn = itertools.zip_longest(*(by_size[size] for size in sorted(by_size)))
+    limit = _GAMES_FOR_A_BUILT_IN if programme.entrants[label].is_built_in else _GAMES_FOR_OTHERS
     for turn, name in enumerate(filter(None, itertools.chain(*in_turn))):
         lineups = [(label, *[other] * (games[name].n_players - 1)) for other in (None, label)]
         if met := store.lineups_with(label, name):
@@ -108,6 +103,5 @@ def agree(first: Outcome, second: Outcome) -> bool:
 def _blamed(matches: Sequence[Fixture]) -> list[str]:
     """A match of two policies counts against both only if neither explains it alone."""
     alone = {match.labels[0] for match in matches if len(set(match.labels)) == 1}
-    return sorted(
-        alone | {label for it in matches if alone.isdisjoint(it.labels) for label in it.labels}
-    )
+    shared = {label for it in matches if alone.isdisjoint(it.labels) for label in it.labels}
+    return sorted(alone | shared)

@@ -100,9 +100,10 @@ class Store:
         rows = sorted(self.sql.execute("SELECT label, content FROM games"))
         return {label: read_json(content, ReadOptions(), Notes()) for label, content in rows}
 
-    def note_told(self, told: Mapping[str, str]) -> None:
-        """Within `configuring`: whether each entrant is told the payoffs."""
-        self.sql.execute("INSERT OR REPLACE INTO settings VALUES ('told', ?)", (json.dumps(told),))
+    def note_settings(self, settings: Mapping[str, Any]) -> None:
+        """Only within `configuring`, which commits them."""
+        rows = ((name, json.dumps(value)) for name, value in settings.items())
+        self.sql.executemany("INSERT OR REPLACE INTO settings VALUES (?, ?)", rows)
 
     def count_played(self) -> int:
         """Those that need not be played again."""
