@@ -44,6 +44,12 @@ def run_all(tasks: Iterable[Callable[[], T]], backend: Backend) -> Iterator[Futu
             wait_for_any(running)
 
 
+def answers_of(tasks: Iterable[Callable[[], T]], backend: Backend) -> list[T | None]:
+    """None for a task that failed."""
+    done = run_all(tasks, backend)
+    return [None if it.cancelled() or it.exception() else it.result() for it in done]
+
+
 def wait_for_any(futures: Collection[Future[T]]) -> set[Future[T]]:
     if not futures:  # The cluster has no worker just now.
         time.sleep(0.1)

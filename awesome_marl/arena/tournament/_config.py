@@ -14,16 +14,11 @@ from awesome_marl._checks import one_of
 from awesome_marl._errors import InputError, brief
 from awesome_marl._files import replacing
 from awesome_marl._specs import format_spec
+from awesome_marl.arena.tournament import _rounding
 from awesome_marl.arena.tournament._entries import Entrant, resolve_entrants
 from awesome_marl.arena.tournament._fingerprint import is_unchanged
 from awesome_marl.arena.tournament._programme import Programme
 from awesome_marl.arena.tournament._pythons import PYTHON, python_note, unpickled
-from awesome_marl.arena.tournament._rounding import (
-    depends_on_machine,
-    differs_by_rounding,
-    is_named,
-    stored_game,
-)
 from awesome_marl.arena.tournament._store import open_store
 from awesome_marl.games._load import is_game_name, load_game, save_game
 from awesome_marl.games._stage_game import StageGame
@@ -125,8 +120,8 @@ def _parsed(path: Path) -> dict[str, Any]:
 
 def _game_entry(game: StageGame, folder: Path) -> dict[str, Any]:
     digest = game._digest[:16]
-    if is_named(game):
-        if depends_on_machine(game):
+    if _rounding.is_named(game):
+        if _rounding.depends_on_machine(game):
             save_game(game, folder / _input_name(folder, f"{digest}.json"))
         return {"game": game.name, "digest": digest}
     if type(game) is StageGame and game._size <= _MOST_INLINE_PAYOFFS and game.noise is None:
@@ -148,9 +143,9 @@ def _read_game(entry: Any, folder: Path) -> Any:
     if game._digest.startswith(digest := str(entry.get("digest", ""))):
         return game
     recorded = _recorded_game(digest, folder)
-    if recorded and differs_by_rounding(game, recorded):
+    if recorded and _rounding.differs_by_rounding(game, recorded):
         return recorded
-    if not recorded and depends_on_machine(game):
+    if not recorded and _rounding.depends_on_machine(game):
         raise InputError(
             f"{entry['game']} has other payoffs here, perhaps only because this machine rounds "
             f"differently. To use the run's own, keep its {_INPUTS} folder or tournament.sqlite "
@@ -165,7 +160,7 @@ def _recorded_game(digest: str, folder: Path) -> StageGame | None:
         if (game := load_game(folder / _INPUTS / f"{digest}.json"))._digest.startswith(digest):
             return game
     with contextlib.suppress(InputError, OSError), open_store(folder) as store:
-        return stored_game(store, digest)
+        return store.game_with(digest)
     return None
 
 

@@ -11,8 +11,6 @@ import numpy as np
 
 from awesome_marl._errors import InputError
 from awesome_marl.arena.tournament._store import Store
-from awesome_marl.games._formats._json import read_json
-from awesome_marl.games._formats._options import Notes, ReadOptions
 from awesome_marl.games._load import is_game_name, load_game
 from awesome_marl.games._stage_game import StageGame
 
@@ -46,14 +44,7 @@ def as_stored(games: Mapping[str, StageGame], store: Store) -> dict[str, StageGa
     found = dict(games)
     for label, digest in store.sql.execute("SELECT label, digest FROM games").fetchall():
         if label in games and games[label]._digest != digest:
-            stored = stored_game(store, digest)
+            stored = store.game_with(digest)
             if stored and differs_by_rounding(games[label], stored):
                 found[label] = stored
     return found
-
-
-def stored_game(store: Store, digest: str) -> StageGame | None:
-    """`digest` may be cut short."""
-    query = "SELECT content FROM games WHERE instr(digest, ?) = 1"
-    row = store.sql.execute(query, (digest,)).fetchone()
-    return row and read_json(row[0], ReadOptions(), Notes())

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from awesome_marl.arena.tournament._backends import Backend, run_all
+from awesome_marl.arena.tournament._backends import Backend, answers_of
 from awesome_marl.arena.tournament._plan import Fixture
 from awesome_marl.arena.tournament._programme import Programme
 from awesome_marl.arena.tournament._store import Store
@@ -32,9 +32,8 @@ def changed_policies(
             Batch(games[it.game], {label: entrants[label] for label in it.labels}, [it], terms)
             for it in matches
         )
-        done = run_all([functools.partial(run_batch, batch) for batch in batches], backend)
-        outcomes = (it.result()[0] for it in done if not (it.cancelled() or it.exception()))
-        return {outcome.match: outcome for outcome in outcomes}
+        answers = answers_of([functools.partial(run_batch, batch) for batch in batches], backend)
+        return {outcome.match: outcome for (outcome,) in filter(None, answers)}
 
     stored = {it.match: it for label in suspects for it in _samples(store, programme, label)}
     now = replay(list(stored))

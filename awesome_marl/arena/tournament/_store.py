@@ -77,9 +77,8 @@ class Store:
     def terms(self) -> Terms:
         settings = self.settings
         noise = Noise(*(settings.get(name, 0.0) for name in Noise._fields))
-        return Terms(
-            settings["rounds"], noise, settings.get("seed", 0), settings.get("end_probability", 0.0)
-        )
+        seed, end_probability = settings.get("seed", 0), settings.get("end_probability", 0.0)
+        return Terms(settings["rounds"], noise, seed, end_probability)
 
     @property
     def field(self) -> Field:
@@ -98,7 +97,13 @@ class Store:
     @property
     def games(self) -> dict[str, StageGame]:
         rows = sorted(self.sql.execute("SELECT label, content FROM games"))
-        return {label: read_json(content, ReadOptions(), Notes()) for label, content in rows}
+        return {label: _game(content) for label, content in rows}
+
+    def game_with(self, digest: str) -> StageGame | None:
+        """`digest` may be cut short."""
+        query = "SELECT content FROM games WHERE instr(digest, ?) = 1"
+        row = self.sql.execute(query, (digest,)).fetchone()
+        return row and _game(row[0])
 
     def note_settings(self, settings: Mapping[str, Any]) -> None:
         """Only within `configuring`, which commits them."""
@@ -112,10 +117,8 @@ class Store:
 
     def kinds_of_metric(self, name: str) -> set[str]:
         """JSON's names for the types of its stored values."""
-        rows = self.sql.execute(
-            "SELECT DISTINCT json_type(metrics, ?) FROM matches", (f"$.own.{name}",)
-        )
-        return {kind for (kind,) in rows if kind}
+        query = "SELECT DISTINCT json_type(metrics, ?) FROM matches"
+        return {kind for (kind,) in self.sql.execute(query, (f"$.own.{name}",)) if kind}
 
     def played(self, match: Fixture) -> Outcome | None:
         query = "SELECT metrics FROM matches WHERE game = ? AND lineup = ? AND seed = ?"
@@ -137,20 +140,9 @@ class Store:
         return self.sql.execute(query, (len(self.metrics),)).fetchone()[0]
 
     def add(self, outcomes: Iterable[Outcome]) -> None:
-        rows = (
-            (
-                *_key(match),
-                status,
-                _storable(reason),
-                metrics and json.dumps(metrics),
-                None if curves is None else curves.astype("<f4").tobytes(),
-            )
-            for match, status, reason, metrics, curves, _ in outcomes
-        )
+        query = "INSERT OR REPLACE INTO matches VALUES (?, ?, ?, ?, ?, ?, ?)"
         with self.sql:
-            self.sql.executemany(
-                "INSERT OR REPLACE INTO matches VALUES (?, ?, ?, ?, ?, ?, ?)", rows
-            )
+            self.sql.executemany(query, map(_row, outcomes))
 
     def note_reason(self, match: Fixture, reason: str) -> None:
         """Why a played match lacks a metric."""
@@ -166,6 +158,16 @@ class Store:
             curves = packed and np.frombuffer(packed, "<f4").reshape(n_checkpoints, -1)
             match = Fixture(game, tuple(json.loads(lineup)), seed)
             yield Outcome(match, status, reason, metrics and json.loads(metrics), curves)
+
+
+def _game(content: str) -> StageGame:
+    return read_json(content, ReadOptions(), Notes())
+
+
+def _row(outcome: Outcome) -> tuple[Any, ...]:
+    match, status, reason, metrics, curves, _ = outcome
+    packed = None if curves is None else curves.astype("<f4").tobytes()
+    return *_key(match), status, _storable(reason), metrics and json.dumps(metrics), packed
 
 
 def _storable(reason: str) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from awesome_marl._errors import UnsupportedGameError
-from awesome_marl.arena.tournament._backends import Backend, run_all
+from awesome_marl.arena.tournament._backends import Backend, answers_of
 from awesome_marl.arena.tournament._entries import Entrant
 from awesome_marl.arena.tournament._worker import running
 from awesome_marl.games._stage_game import StageGame
@@ -32,9 +32,8 @@ def told_payoffs(
     told = {label: _is_told(it, blanks) for label, it in entrants.items() if it.is_built_in}
     others = [label for label in entrants if label not in told]
     tasks = [functools.partial(_is_told, entrants[label], blanks) for label in others]
-    for label, answer in zip(others, run_all(tasks, backend), strict=True):
-        told[label] = UNKNOWN if answer.cancelled() or answer.exception() else answer.result()
-    return told
+    answers = zip(others, answers_of(tasks, backend), strict=True)
+    return told | {label: answer or UNKNOWN for label, answer in answers}
 
 
 def _shape_of_blank(game: StageGame) -> tuple[int, ...]:
@@ -52,9 +51,7 @@ def _is_told(entrant: Entrant, blanks: Sequence[UnknownGame]) -> str:
                 policy = make_policy(source, blank, 0, seed=0)
             except PayoffsUnknownError:
                 return YES
-            held = getattr(policy, "__dict__", {}).values()
-            may_look_later = not isinstance(policy, SeatedPolicy) and any(
-                it is blank for it in held
-            )
+            keeps_it = any(it is blank for it in getattr(policy, "__dict__", {}).values())
+            may_look_later = keeps_it and not isinstance(policy, SeatedPolicy)
             return UNKNOWN if may_look_later else NO
     return UNKNOWN

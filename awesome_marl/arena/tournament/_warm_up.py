@@ -2,12 +2,13 @@
 
 import contextlib
 import functools
+import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from awesome_marl._errors import UnsupportedGameError
 from awesome_marl.arena.match._play import play
-from awesome_marl.arena.tournament._backends import Backend, run_all
+from awesome_marl.arena.tournament._backends import Backend, answers_of, run_all
 from awesome_marl.arena.tournament._entries import Entrant
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.learning._learner import Learner
@@ -31,10 +32,7 @@ def warm_up(
     }
     learners = {label: entrants[label] for label in kinds.values() if entrants[label].may_compile}
     tasks = [functools.partial(_is_cold, entrant, samples) for entrant in learners.values()]
-    answers = zip(learners, run_all(tasks, backend), strict=True)
-    cold = [
-        label for label, it in answers if not (it.cancelled() or it.exception()) and it.result()
-    ]
+    cold = list(itertools.compress(learners, answers_of(tasks, backend)))
     if cold:
         announce(", ".join(cold) if len(cold) <= 5 else f"{len(cold)} learners")
     compiles = [functools.partial(_compile, learners[label], samples) for label in cold]
