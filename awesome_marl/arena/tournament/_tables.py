@@ -14,76 +14,55 @@ TextRows = list[list[str]]
 
 def leaderboard_table(rows: Sequence[Standing], told: Mapping[str, str]) -> TextRows:
     """The plain mean and the games played are shown only where they add something."""
-    table = [["Policy", "Score", "95% interval", "Mean of what it played", "Games"]] + [
-        [
-            row.policy,
-            _shown(row.score, ".3f"),
-            _interval(row.low, row.high, ".3f"),
-            _shown(row.mean_reward, ".3f"),
-            str(row.games_played),
-        ]
-        for row in rows
-    ]
-    width = 5 if any(row[1] != row[3] for row in table[1:]) else 3
-    answers = ["Told the payoffs", *(told[row.policy] for row in rows)]
-    return [[*row[:width], answer] for row, answer in zip(table, answers, strict=True)]
+    scores, means = _column(rows, "score", ".3f"), _column(rows, "mean_reward", ".3f")
+    columns = {
+        "Policy": [row.policy for row in rows],
+        "Score": scores,
+        "95% interval": [_interval(row.low, row.high, ".3f") for row in rows],
+    }
+    if scores != means:
+        columns |= {"Mean of what it played": means, "Games": _column(rows, "games_played", "d")}
+    return _table(columns | {"Told the payoffs": [told[row.policy] for row in rows]})
 
 
 def robustness_table(rows: Sequence[Robustness]) -> TextRows:
-    table = [["Policy", "Nash average", "Weight", "Worst case", "In", "Against"]] + [
-        [
-            row.policy,
-            _shown(row.nash_average, "z.3f"),
-            _shown(row.nash_weight, ".2f"),
-            _shown(row.worst_case, "+z.3f"),
-            row.worst_game,
-            row.worst_opponent,
-        ]
-        for row in rows
-    ]
-    return table if any(row[1] != "-" for row in table[1:]) else [[it[0], *it[3:]] for it in table]
+    columns = {"Policy": [row.policy for row in rows]}
+    if not all(math.isnan(row.nash_average) for row in rows):
+        columns["Nash average"] = _column(rows, "nash_average", "z.3f")
+        columns["Weight"] = _column(rows, "nash_weight", ".2f")
+    columns["Worst case"] = _column(rows, "worst_case", "+z.3f")
+    columns["In"] = [row.worst_game for row in rows]
+    columns["Against"] = [row.worst_opponent for row in rows]
+    return _table(columns)
 
 
 def comparisons_table(rows: Sequence[Comparison]) -> TextRows:
-    return [["Policy", "Less", "Difference", "Interval", "Ahead?"]] + [
-        [
-            row.first,
-            row.second,
-            _shown(row.difference, "+.3f"),
-            _interval(row.low, row.high, "+.3f"),
-            "yes" if row.winner == row.first else "unclear",
-        ]
-        for row in rows
-    ]
+    columns = {
+        "Policy": [row.first for row in rows],
+        "Less": [row.second for row in rows],
+        "Difference": _column(rows, "difference", "+.3f"),
+        "Interval": [_interval(row.low, row.high, "+.3f") for row in rows],
+        "Ahead?": ["yes" if row.winner == row.first else "unclear" for row in rows],
+    }
+    return _table(columns)
 
 
 def matrix_table(values: Floats, policies: Sequence[str], columns: Sequence[str]) -> TextRows:
     rows = zip(policies, values, strict=True)
-    return [["Policy", *columns]] + [
-        [name, *(_shown(it, ".3f") for it in row)] for name, row in rows
-    ]
+    body = ([name, *(_shown(it, ".3f") for it in row)] for name, row in rows)
+    return [["Policy", *columns], *body]
 
 
 def scorecard_table(rows: Sequence[Standing]) -> TextRows:
-    header = [
-        "Policy",
-        "Best-responds",
-        "Rounds to respond",
-        "Regret a round",
-        "Nash in self-play",
-        "Rounds to Nash",
-    ]
-    return [header] + [
-        [
-            row.policy,
-            _shown(row.best_response_share, ".0%"),
-            _shown(row.best_response_rounds, ",.0f"),
-            _shown(row.stationary_regret, ".5f"),
-            _shown(row.self_play_share, ".0%"),
-            _shown(row.self_play_rounds, ",.0f"),
-        ]
-        for row in rows
-    ]
+    columns = {
+        "Policy": [row.policy for row in rows],
+        "Best-responds": _column(rows, "best_response_share", ".0%"),
+        "Rounds to respond": _column(rows, "best_response_rounds", ",.0f"),
+        "Regret a round": _column(rows, "stationary_regret", ".5f"),
+        "Nash in self-play": _column(rows, "self_play_share", ".0%"),
+        "Rounds to Nash": _column(rows, "self_play_rounds", ",.0f"),
+    }
+    return _table(columns)
 
 
 def problems_table(summary: Summary) -> TextRows:
@@ -92,16 +71,20 @@ def problems_table(summary: Summary) -> TextRows:
     for problem in sorted(summary.problems):
         status, _, reason = problem
         grouped[status, ", ".join(summary.suspects(problem)) or "several", reason].append(problem)
-    return [["Status", "Policy", "Matches", "Games", "Reason"]] + [
-        [
-            status,
-            policy,
-            f"{sum(summary.problems[problem] for problem in problems):,}",
-            ", ".join(game for _, game, _ in problems),
-            reason,
-        ]
-        for (status, policy, reason), problems in sorted(grouped.items())
-    ]
+    table = [["Status", "Policy", "Matches", "Games", "Reason"]]
+    for (status, policy, reason), problems in sorted(grouped.items()):
+        matches = sum(summary.problems[problem] for problem in problems)
+        games = ", ".join(game for _, game, _ in problems)
+        table.append([status, policy, f"{matches:,}", games, reason])
+    return table
+
+
+def _table(columns: Mapping[str, list[str]]) -> TextRows:
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def _column(rows: Sequence[object], field: str, spec: str) -> list[str]:
+    return [_shown(getattr(row, field), spec) for row in rows]
 
 
 def _shown(value: float, spec: str) -> str:
