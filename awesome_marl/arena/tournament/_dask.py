@@ -40,10 +40,8 @@ class DaskBackend:
 
     def submit(self, task: Callable[[], T]) -> Future[T]:
         worker, ours = str(self._free_worker()), Future[T]()
-        executor = self._client.get_executor(
-            pure=False, workers=[worker], allow_other_workers=False
-        )
-        theirs = executor.submit(task)
+        pinned = self._client.get_executor(pure=False, workers=[worker], allow_other_workers=False)
+        theirs = pinned.submit(task)
         theirs.add_done_callback(lambda done: self._settle(ours, done))
         self._tasks[worker] = ours, theirs
         return ours
@@ -52,9 +50,8 @@ class DaskBackend:
         self._client.close()
 
     def _free_worker(self) -> str | None:
-        return next(
-            (name for name, task in self._tasks.items() if not task or task[0].done()), None
-        )
+        free = (name for name, task in self._tasks.items() if not task or task[0].done())
+        return next(free, None)
 
     def _call_the_roll(self) -> None:
         try:

@@ -43,13 +43,11 @@ def write_csv_files(store: Store) -> None:
 def _later_columns(store: Store, seats: range) -> list[str]:
     """They come last, so that the first columns stay where they were."""
     actions = min(max(max(game.action_counts) for game in store.games.values()), MOST_SHARES)
-    by_seat, own = [SWAP_REGRET, *map(share_name, range(actions))], dict[str, None]()
+    by_seat, own = [SWAP_REGRET, *map(share_name, range(actions))], list[str]()
     for name in store.metrics:
         kinds = store.kinds_of_metric(name)
-        own |= dict.fromkeys(
-            [name] * (kinds != {"array"})
-            + [f"{name}_{seat}" for seat in seats] * ("array" in kinds)
-        )
+        own += [name] if kinds != {"array"} else []
+        own += [f"{name}_{seat}" for seat in seats if "array" in kinds]
     return [*LATER_MATCH_METRICS, *(f"{name}_{seat}" for name in by_seat for seat in seats), *own]
 
 

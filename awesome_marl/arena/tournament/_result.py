@@ -189,11 +189,8 @@ def _curve_columns(outcome: Outcome, rounds: Any) -> dict[str, Any]:
         "reward_normalised": curves[:, :seats],
         "gain_normalised": curves[:, seats : 2 * seats],
     }
-    labels = {
-        key: np.tile(
-            np.array([row[key] for row in rows], object if isinstance(rows[0][key], str) else None),
-            len(rounds),
-        )
-        for key in keys
-    }
+    labels = {}
+    for key in keys:
+        kind = object if isinstance(rows[0][key], str) else None
+        labels[key] = np.tile(np.array([row[key] for row in rows], kind), len(rounds))
     return labels | by_round_and_seat(rounds, values)

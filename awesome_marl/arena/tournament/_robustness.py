@@ -35,11 +35,8 @@ def robustness(summary: Summary) -> list[Robustness]:
     rewards = known_mean(known_mean(summary.rewards.values(), axis=0), axis=1)
     ratings, weights = np.full((2, len(rewards)), np.nan)
     met = list(np.flatnonzero(~np.isnan(rewards).all(axis=1)))
-    if (
-        summary.field.has_scorecard
-        and met
-        and not np.isnan(table := rewards[np.ix_(met, met)]).any()
-    ):
+    table = rewards[np.ix_(met, met)] if summary.field.has_scorecard else np.zeros(0)
+    if table.size and not np.isnan(table).any():
         ratings[met], weights[met] = nash_averages(table - table.T)
     margins, games = summary.seat_rewards.values() - _maximin_values(summary), list(summary.games)
     rows = []
@@ -47,11 +44,8 @@ def robustness(summary: Summary) -> list[Robustness]:
         index, worst = summary.policies.index(label), (math.nan, "", "")
         if not np.isnan(own := margins[index]).all():
             opponent, game, seat = np.unravel_index(np.nanargmin(own), own.shape)
-            worst = (
-                float(own[opponent, game, seat]),
-                games[game],
-                summary.policies[opponent] if summary.field.is_common else "",
-            )
+            against = summary.policies[opponent] if summary.field.is_common else ""
+            worst = float(own[opponent, game, seat]), games[game], against
         rows.append(Robustness(label, float(ratings[index]), float(weights[index]), *worst))
     return sorted(rows, key=lambda it: tuple(-np.nan_to_num(it[1:4], nan=-2).round(6)))
 

@@ -108,7 +108,7 @@ class Summary:
             self._suspects[problem] = self._suspects.get(problem, labels) & labels
             return
         game, seats = self.games[match.game], metrics["seats"]
-        n = game.n_players
+        n, at = game.n_players, self._game_index[match.game]
         rewards, gains, strategies = curves[:, :n], curves[:, n : 2 * n], curves[:, 2 * n :]
         rounds = metrics["match"].get("rounds", self.rounds)
         if outcome.reason and len(self.unmeasured) < _MOST_REASONS:
@@ -117,15 +117,10 @@ class Summary:
         for seat, label, opponent in self.field.scored_seats(match.lineup):
             policy = self._policy_index[label]
             if opponent is not None:
-                cell = (
-                    match.seed,
-                    policy,
-                    self._game_index[match.game],
-                    self._policy_index[opponent] if self.field.is_common else 0,
-                )
-                self.rewards.add(cell, seats["mean_reward_normalised"][seat])
-                by_seat = policy, cell[3], cell[2], seat
-                self.seat_rewards.add(by_seat, seats["mean_reward_normalised"][seat])
+                rival = self._policy_index[opponent] if self.field.is_common else 0
+                reward, by_seat = seats["mean_reward_normalised"][seat], (policy, rival, at, seat)
+                self.rewards.add((match.seed, policy, at, rival), reward)
+                self.seat_rewards.add(by_seat, reward)
                 if n == 2 and (payoff := seats["mean_reward"][seat]) is not None:
                     self.seat_payoffs.add(by_seat, payoff)
                 self.reward_curves.add_known((match.seed, policy), rewards[:, seat])
@@ -137,9 +132,8 @@ class Summary:
                 self.probe_settling[label].append(seats["rounds_until_settled"][seat])
         if len(set(match.lineup)) == 1 and shows_strategies:
             label = match.labels[0]
-            self.self_play_gains.add_known(
-                (match.seed, self._policy_index[label]), gains.max(axis=1)
-            )
+            policy = self._policy_index[label]
+            self.self_play_gains.add_known((match.seed, policy), gains.max(axis=1))
             self.self_play_settling[label].append(metrics["match"]["rounds_until_settled"])
             if match.game in self.paths:
                 self.paths[match.game].setdefault(label, strategies)

@@ -59,17 +59,13 @@ class _Spares:
         self._bytes = 0
 
     def take(self, entrant: Entrant, game: StageGame, seat: int, seed: int) -> Any:
-        if policy := self._learners.get(
-            key := (entrant.source, game, seat) if entrant.is_built_in else None
-        ):
+        key = (entrant.source, game, seat) if entrant.is_built_in else None
+        if policy := self._learners.get(key):
             policy._rewind(seed)
             return policy
         policy = make_policy(entrant.unpacked(), game, seat, seed)
-        if (
-            key
-            and can_be_rewound(entrant.source, policy, seed)
-            and game._size <= _LARGEST_SPARED_GAME
-        ):
+        is_small = game._size <= _LARGEST_SPARED_GAME
+        if key and is_small and can_be_rewound(entrant.source, policy, seed):
             self._bytes += bytes_of(policy.me)
             if self._bytes > _MOST_SPARE_BYTES or len(self._learners) >= _MOST_SPARES:
                 self._learners, self._bytes = {}, 0
@@ -102,10 +98,9 @@ def running(seed: int, entrants: Sequence[Entrant]) -> Iterator[None]:
 
 def _run_match(batch: Batch, match: Fixture) -> Outcome:
     seed = batch.terms.seed_for(batch.game._digest, match.lineup, match.seed)
+    entrants = [batch.entrants[label] for label in match.labels]
     try:
-        with running(
-            seed, [*map(batch.entrants.__getitem__, match.labels), *batch.metrics.values()]
-        ):
+        with running(seed, [*entrants, *batch.metrics.values()]):
             policies = [_seat(batch, match, seat, seed) for seat in range(batch.game.n_players)]
             stops = _stops(batch.terms, seed)
             result = play_checked(batch.game, policies, seed, stops, batch.terms.noise)
@@ -126,9 +121,8 @@ def _stops(terms: Terms, seed: int) -> Sequence[int]:
     length = random_length(terms.rounds, terms.end_probability, seed)
     if length == terms.rounds:
         return stops
-    return sorted(
-        {*(stop for stop in stops if stop < length), last_tenth_start(length), length} - {0}
-    )
+    earlier = [stop for stop in stops if stop < length]
+    return sorted({*earlier, last_tenth_start(length), length} - {0})
 
 
 def _seat(batch: Batch, match: Fixture, seat: int, seed: int) -> Any:
