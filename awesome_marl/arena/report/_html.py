@@ -40,6 +40,10 @@ details details { margin-left: 1rem; }
 """
 
 
+def section(title: str, words: str, *parts: str) -> list[str]:
+    return [heading(title), text(words), *parts]
+
+
 def heading(words: str) -> str:
     return f"<h2>{escape(words)}</h2>"
 
