@@ -31,9 +31,8 @@ def plot_match(game: StageGame, labels: Sequence[str], curves: Curves) -> Figure
             len(heights), 1 + has_path, height_ratios=heights, width_ratios=[2, 1][: 1 + has_path]
         )
         panels = [figure.add_subplot(grid[0, 0])]
-        panels += [
-            figure.add_subplot(grid[row, 0], sharex=panels[0]) for row in range(1, len(heights))
-        ]
+        for row in range(1, len(heights)):
+            panels.append(figure.add_subplot(grid[row, 0], sharex=panels[0]))
         for axes in panels[:-1]:
             axes.tick_params(labelbottom=False)
         if has_path:
@@ -47,11 +46,8 @@ def plot_match(game: StageGame, labels: Sequence[str], curves: Curves) -> Figure
         _draw_rewards(panels[-2], curves, labels)
         _draw_regrets(panels[-1], curves, labels, game)
         rounds_axis(panels[-1], curves.rounds[-1])
-        figure.suptitle(
-            fitted(game.name or "match", 90, 1)
-            + (f": the first {shown} seats" if shown < game.n_players else ""),
-            fontweight="bold",
-        )
+        note = f": the first {shown} seats" if shown < game.n_players else ""
+        figure.suptitle(fitted(game.name or "match", 90, 1) + note, fontweight="bold")
     return figure
 
 
@@ -68,11 +64,8 @@ def _draw_paths(axes: Axes, game: StageGame, curves: Curves) -> None:
     paths = [np.vstack(pair) for pair in zip(starts, curves.strategies, strict=True)]
     _paths.draw_frame(axes, game)
     _paths.draw_seats(axes, paths, np.append(0, curves.rounds))
-    ends = (
-        "the marker shows"
-        if game.action_counts == _paths.SQUARE
-        else "seat 0 is blue; markers show"
-    )
+    is_square = game.action_counts == _paths.SQUARE
+    ends = "the marker shows" if is_square else "seat 0 is blue; markers show"
     axes.set_title(f"The path of the strategies\n({ends} the end)", loc="left")
 
 
@@ -93,15 +86,11 @@ def _draw_strategy(
     # Too many to tell apart by colour: a row for each action, darker where it is likelier.
     edges, ticks = np.linspace(0, 1, len(names) + 1), np.linspace(0, len(names) - 1, 5).astype(int)
     times = np.append(rounds, rounds[-1] * 1.001)
-    axes.pcolormesh(
-        times, edges, strategy.T, cmap="Blues", norm=PowerNorm(0.5, 0, 1), rasterized=True
-    )
+    shades, norm = colormaps["Blues"], PowerNorm(0.5, 0, 1)
+    axes.pcolormesh(times, edges, strategy.T, cmap=shades, norm=norm, rasterized=True)
     axes.set_yticks((ticks + 0.5) / len(names), [names[tick] for tick in ticks])
     axes.set_ylabel("action")
-    shades = colormaps["Blues"]
-    return [
-        Patch(color=shades(chance**0.5), label=f"probability {chance:g}") for chance in (1.0, 0.1)
-    ]
+    return [Patch(color=shades(it**0.5), label=f"probability {it:g}") for it in (1.0, 0.1)]
 
 
 def _draw_phases(axes: Axes, curves: Curves, seat: int) -> list[Any]:
@@ -114,18 +103,11 @@ def _draw_phases(axes: Axes, curves: Curves, seat: int) -> list[Any]:
     strip: dict[str, Any] = {"linewidth": 0, "step": "post"}
     rounds = curves.rounds
     restarted = rounds[np.diff(restarts, prepend=restarts[0]) > 0]
+    tops, count = 1.04 + 0.1 * adapting, f"restarts: {restarts[-1]:,.0f}"
     return [
         axes.fill_between(rounds, 1.04, 1.14, color="#dddddd", label="equilibrium phase", **strip),
-        axes.fill_between(
-            rounds, 1.04, 1.04 + 0.1 * adapting, color="#333333", label="adapting phase", **strip
-        ),
-        *axes.plot(
-            restarted,
-            np.full(len(restarted), 1.22),
-            "kv",
-            ms=4,
-            label=f"restarts: {restarts[-1]:,.0f}",
-        ),
+        axes.fill_between(rounds, 1.04, tops, color="#333333", label="adapting phase", **strip),
+        *axes.plot(restarted, np.full(len(restarted), 1.22), "kv", ms=4, label=count),
     ]
 
 

@@ -29,21 +29,16 @@ def learning_curves(summary: Summary, labels: Sequence[str]) -> Figure:
         policy = summary.policies.index(label)
         axes.plot(summary.checkpoints, mean.T, color="#858585", linewidth=0.6, alpha=0.8)
         _band(axes, summary, mean[policy], low[policy], high[policy], COLOURS[0], "-")
-    figure.supxlabel("round", size=9)
-    figure.supylabel("normalised reward", size=9)
-    return figure
+    return _labelled(figure, "round", "normalised reward")
 
 
 def convergence(summary: Summary, labels: Sequence[str]) -> Figure:
     figure, panels = _panels(labels, 1.9)
+    probes = mean_and_interval(summary.probe_gains.values())
+    self_play = mean_and_interval(summary.self_play_gains.values())
     lines = [
-        (
-            "against stationary opponents",
-            mean_and_interval(summary.probe_gains.values()),
-            COLOURS[0],
-            "-",
-        ),
-        ("in self-play", mean_and_interval(summary.self_play_gains.values()), COLOURS[1], "--"),
+        ("against stationary opponents", probes, COLOURS[0], "-"),
+        ("in self-play", self_play, COLOURS[1], "--"),
     ]
     for label, axes in panels:
         policy = summary.policies.index(label)
@@ -53,9 +48,7 @@ def convergence(summary: Summary, labels: Sequence[str]) -> Figure:
         if not (summary.probe_settling[label] or summary.self_play_settling[label]):
             axes.text(0.5, 0.5, "no strategy to show", ha="center", transform=axes.transAxes)
     _legend(figure, [Line2D([], [], color=c, ls=d, label=name) for name, _, c, d in lines])
-    figure.supxlabel("round", size=9)
-    figure.supylabel("gain from deviating", size=9)
-    return figure
+    return _labelled(figure, "round", "gain from deviating")
 
 
 def strategy_paths(
@@ -66,15 +59,10 @@ def strategy_paths(
     for label, axes in panels:
         _paths.draw_frame(axes, game, labelled=False)
         _paths.draw_seats(axes, np.split(paths[label], 2, axis=1), rounds)
-    if game.action_counts == _paths.TRIANGLE:
-        looks = zip(COLOURS, "os", game.player_names, strict=False)
-        _legend(
-            figure, [Line2D([], [], c=c, marker=m, label=fitted(n, 30, 1)) for c, m, n in looks]
-        )
-    else:
-        first, second = _paths.axis_labels(game)
-        figure.supxlabel(first, size=9)
-        figure.supylabel(second, size=9)
+    if game.action_counts != _paths.TRIANGLE:
+        return _labelled(figure, *_paths.axis_labels(game))
+    looks = zip(COLOURS, "os", game.player_names, strict=False)
+    _legend(figure, [Line2D([], [], c=c, marker=m, label=fitted(n, 30, 1)) for c, m, n in looks])
     return figure
 
 
@@ -111,17 +99,16 @@ def _panels(labels: Sequence[str], height: float) -> tuple[Figure, Iterator[tupl
 def _band(
     axes: Axes, summary: Summary, mean: Floats, low: Floats, high: Floats, colour: str, dashes: str
 ) -> None:
-    axes.fill_between(
-        summary.checkpoints,
-        low.clip(0, 1),
-        high.clip(0, 1),
-        color=colour,
-        alpha=0.25,
-        linewidth=0,
-        zorder=3,
-    )
+    edges = low.clip(0, 1), high.clip(0, 1)
+    axes.fill_between(summary.checkpoints, *edges, color=colour, alpha=0.25, linewidth=0, zorder=3)
     axes.plot(summary.checkpoints, mean, color=colour, linestyle=dashes, linewidth=1.6, zorder=4)
     rounds_axis(axes, summary.rounds, ticks=4)
+
+
+def _labelled(figure: Figure, across: str, up: str) -> Figure:
+    figure.supxlabel(across, size=9)
+    figure.supylabel(up, size=9)
+    return figure
 
 
 def _legend(figure: Figure, handles: list[Line2D]) -> None:

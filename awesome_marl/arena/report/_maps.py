@@ -48,13 +48,11 @@ def heat_map(
 ) -> Figure:
     """Cells show `values`, and are coloured by `shades`."""
     figure, axes, mesh = _grid(shades, rows, columns, cmap="cividis")
-    for (row, column), value in np.ndenumerate(
-        values if len(columns) <= _MOST_NUMBERED_COLUMNS else []
-    ):
+    numbered = values if len(columns) <= _MOST_NUMBERED_COLUMNS else np.zeros(0)
+    for (row, column), value in np.ndenumerate(numbered):
         text = "-" if math.isnan(value) else f"{value:.2f}"
-        colour = (
-            "white" if not math.isnan(value) and mesh.norm(shades[row, column]) < 0.55 else "black"
-        )
+        is_dark = not math.isnan(value) and mesh.norm(shades[row, column]) < 0.55
+        colour = "white" if is_dark else "black"
         axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", size=8, color=colour)
     figure.colorbar(mesh, label=meaning, aspect=40)
     return figure
@@ -108,11 +106,8 @@ def _grid(shades: Floats, rows: Sequence[str], columns: Sequence[str], **shading
     axes = figure.subplots()
     axes.set_facecolor("#f8f8f8")
     mesh = axes.pcolormesh(shades, edgecolors="white", linewidth=0.5, **shading)
-    tilt: Any = {
-        "rotation": 40 if len(columns) <= 20 else 60,
-        "ha": "right",
-        "rotation_mode": "anchor",
-    }
+    angle = 40 if len(columns) <= 20 else 60
+    tilt: Any = {"rotation": angle, "ha": "right", "rotation_mode": "anchor"}
     axes.set_xticks(np.arange(len(columns)) + 0.5, _shortened(columns), **tilt)
     axes.set_yticks(np.arange(len(rows)) + 0.5, _shortened(rows))
     axes.set_ylim(len(rows), 0)

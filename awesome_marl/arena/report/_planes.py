@@ -2,7 +2,7 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -44,11 +44,7 @@ def planes(summary: Summary) -> list[Plane]:
         (nothing | sweeps_among(summary.field.policies)).items(), (nothing | games).items()
     )
     return [
-        Plane(
-            " in ".join(filter(None, [policy.partition(": ")[0], game.partition(": ")[0]])),
-            first,
-            second,
-        )
+        Plane(" in ".join(it.partition(": ")[0] for it in (policy, game) if it), first, second)
         for (policy, first), (game, second) in pairs
         if len(_keys(first)) + len(_keys(second)) == 2
     ][:_MOST_PLANES]
@@ -82,10 +78,9 @@ def _samples(folder: Path, summary: Summary, columns: Sequence[str]) -> dict[str
                 continue
             whole, by_seat = columns_of(metrics)
             known |= whole.keys() | by_seat.keys()
-            for (seat, label, _), column in itertools.product(
-                summary.field.scored_seats(match.lineup), columns
-            ):
-                for value in _values(column, whole, by_seat, seat):
+            seats = summary.field.scored_seats(match.lineup)
+            for (seat, label, _), column in itertools.product(seats, columns):
+                if (value := _value(column, whole, by_seat, seat)) is not None:
                     samples[column][label, match.game].append(value)
     for column in columns:
         name, _, number = column.rpartition("_")
@@ -94,17 +89,11 @@ def _samples(folder: Path, summary: Summary, columns: Sequence[str]) -> dict[str
     return samples
 
 
-def _values(
-    column: str, whole: dict[str, Any], by_seat: dict[str, Any], seat: int
-) -> Iterator[float]:
+def _value(column: str, whole: dict[str, Any], by_seat: dict[str, Any], seat: int) -> float | None:
     name, _, number = column.rpartition("_")
-    value = whole.get(column)
     if column in by_seat:
-        value = by_seat[column][seat]
-    elif name in by_seat and number == str(seat):
-        value = by_seat[name][seat]
-    if value is not None:
-        yield value
+        return by_seat[column][seat]
+    return by_seat[name][seat] if name in by_seat and number == str(seat) else whole.get(column)
 
 
 def _draw(axes: Axes, plane: Plane, samples: Samples, column: str) -> None:

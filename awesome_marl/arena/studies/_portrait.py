@@ -113,16 +113,9 @@ def _draw_basins(axes: Axes, game: StageGame, found: _basins.Basins) -> list[Lin
             name = ", ".join(
                 fitted(names[x.argmax()], 12, 1) if x.max() == 1 else "mixed" for x, names in pairs
             )
-        look: Any = {
-            "marker": "s" if game.action_counts == _paths.SQUARE else "h",
-            "ms": 8,
-            "mew": 0,
-        }
-        look |= {
-            "color": GREY if index < 0 else _BASIN_COLOURS[order % len(_BASIN_COLOURS)],
-            "ls": "",
-            "alpha": 0.35,
-        }
+        marker = "s" if game.action_counts == _paths.SQUARE else "h"
+        colour = GREY if index < 0 else _BASIN_COLOURS[order % len(_BASIN_COLOURS)]
+        look: Any = {"marker": marker, "ms": 8, "mew": 0, "color": colour, "ls": "", "alpha": 0.35}
         label = f"ends at {name}: {members.mean():.1%}"
         handles += axes.plot(*_points(found.starts[members]).T, **look, zorder=0, label=label)
     return handles
