@@ -1,6 +1,7 @@
 """The `solve` command."""
 
 from argparse import Namespace
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -30,12 +31,7 @@ def run_solve(options: Namespace) -> int:
         return 0
     print(f"A Nash equilibrium of {title(options, game)}\n")
     payoffs = _denoised(game, payoffs)
-    rows = [
-        [player, f"{payoff:.6g}", describe_strategy(strategy, names)]
-        for player, payoff, strategy, names in zip(
-            game.player_names, payoffs, profile, game.action_names, strict=True
-        )
-    ]
+    rows = _rows(game, payoffs, map(describe_strategy, profile, game.action_names))
     if game._seats_are_alike:
         rows = [["each", *rows[0][1:]]]
     print_table([["Player", "Payoff", "Strategy"], *rows], numbers=(1,))
@@ -53,15 +49,18 @@ def _print_all(options: Namespace, game: am.StageGame) -> int:
         return 0
     omitted = "; mixed ones are not listed" if found.kind == "pure" else ""
     print(f"All {found.kind} equilibria of {title(options, game)}: {len(found):,}{omitted}\n")
-    rows = [
-        [
-            *map(describe_strategy, profile, game.action_names),
-            ", ".join(f"{it:z.6g}" for it in _denoised(game, paid)),
-        ]
-        for profile, paid in zip(found, payoffs, strict=True)
-    ]
+    rows = []
+    for profile, paid in zip(found, payoffs, strict=True):
+        shown = ", ".join(f"{it:z.6g}" for it in _denoised(game, paid))
+        rows.append([*map(describe_strategy, profile, game.action_names), shown])
     print_table([[*game.player_names, "Payoffs"], *rows])
     return 0
+
+
+def _rows(game: am.StageGame, payoffs: Floats, *columns: Iterable[str]) -> list[list[str]]:
+    """Each player's name and payoff, and its cell of each column."""
+    shown = (f"{payoff:.6g}" for payoff in payoffs)
+    return list(map(list, zip(game.player_names, shown, *columns, strict=True)))
 
 
 def _denoised(game: am.StageGame, payoffs: Floats) -> Floats:
@@ -74,20 +73,14 @@ def _print_repeated(options: Namespace, game: am.StageGame) -> int:
         print_json(found._asdict())
         return 0
     print(f"A Nash equilibrium of {title(options, game)}, repeated for ever\n")
-    rows = [
-        [player, f"{payoff:.6g}"]
-        for player, payoff in zip(game.player_names, found.payoffs, strict=True)
-    ]
     if not found.cycle:
-        for row, strategy, own in zip(rows, found.strategies, names, strict=True):
-            row.append(describe_strategy(strategy, own))
+        rows = _rows(game, found.payoffs, map(describe_strategy, found.strategies, names))
         print_table([["Player", "Payoff", "Strategy in every round"], *rows], numbers=(1,))
         return 0
     steps = [[f"{rounds:,}", names[0][a], names[1][b]] for (a, b), rounds in found.cycle]
     print_table([["Rounds of the cycle", *game.player_names], *steps], numbers=(0,))
-    for seat, row in enumerate(rows):
-        attack = describe_strategy(found.attacks[1 - seat], names[1 - seat])
-        row += [f"{found.punishments[seat]:,}", attack]
+    attacks = list(map(describe_strategy, found.attacks, names))
+    rows = _rows(game, found.payoffs, (f"{it:,}" for it in found.punishments), attacks[::-1])
     print()
     print_table([["Player", "Payoff", "Rounds of punishment", "Punished with"], *rows], (1, 2))
     return 0

@@ -23,9 +23,8 @@ def values_by_player(game: CountGame, rows: Floats, strategies: Floats) -> Float
     before: list[Any] = [np.ones(1)]
     for placed, strategy in enumerate(strategies[:-1], start=1):
         reached, weights = successors[: len(before[-1])], np.outer(before[-1], strategy)
-        before.append(
-            np.bincount(reached.ravel(), weights.ravel(), count_spreads(placed, n_actions))
-        )
+        size = count_spreads(placed, n_actions)
+        before.append(np.bincount(reached.ravel(), weights.ravel(), size))
     values, worth = np.empty(strategies.shape), np.asarray(rows)
     for player in range(n_players - 1, -1, -1):
         values[player] = before[player] @ worth

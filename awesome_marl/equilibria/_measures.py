@@ -89,9 +89,8 @@ def unit_gains(game: StageGame, profile: Profile) -> Floats:
 
 def _counted_values(game: CountGame, rows: Floats, strategies: Floats) -> Floats:
     profiles = strategies.reshape(-1, *strategies.shape[-2:])
-    return np.reshape(
-        [values_by_player(game, rows, profile) for profile in profiles], strategies.shape
-    )
+    values = [values_by_player(game, rows, profile) for profile in profiles]
+    return np.reshape(values, strategies.shape)
 
 
 def nash_conv(game: GameLike, profile: ProfileLike) -> float:
@@ -112,9 +111,8 @@ def nash_conv(game: GameLike, profile: ProfileLike) -> float:
     2.0
     """
     game = load_game(game)
-    return float(
-        unit_gains(game, checked_profile("profile", profile, game)) @ game._ordinary_scales
-    )
+    gains = unit_gains(game, checked_profile("profile", profile, game))
+    return float(gains @ game._ordinary_scales)
 
 
 def checked_profile(name: str, profile: Any, game: StageGame) -> tuple[Floats, ...]:
@@ -157,9 +155,8 @@ def swap_gains(payoffs: Floats, joint: Floats) -> Floats:
 def profile_values(game: StageGame, profile: Profile) -> list[Floats]:
     """For each player, what each of its actions earns against the others' strategies."""
     if isinstance(game, CountGame):
-        return list(
-            np.moveaxis(_counted_values(game, game._rows, np.stack(profile, axis=-2)), -2, 0)
-        )
+        values = _counted_values(game, game._rows, np.stack(profile, axis=-2))
+        return list(np.moveaxis(values, -2, 0))
     joint = joint_distribution(profile)
     return [action_values(game.payoffs, player, joint) for player in range(game.n_players)]
 
@@ -168,9 +165,8 @@ def gains_along(game: StageGame, curves: Profile) -> Floats:
     """By profile and player, the gain from best-responding, in the game's units. `curves` has each
     player's strategies, one a row."""
     batch = max(_BATCH_PAYOFFS // game._size, 1)
-    batches = (
-        [curve[at : at + batch] for curve in curves] for at in range(0, len(curves[0]), batch)
-    )
-    return (
-        np.concatenate([unit_gains(game, profile) for profile in batches]) * game._ordinary_scales
-    )
+    gains = [
+        unit_gains(game, [curve[at : at + batch] for curve in curves])
+        for at in range(0, len(curves[0]), batch)
+    ]
+    return np.concatenate(gains) * game._ordinary_scales

@@ -71,16 +71,13 @@ def _symmetric(game: CountGame) -> Floats:
     rows, n_actions = game._incentive_rows, game.action_counts[0]
     unanimous = game._spreads.argmax(axis=0), np.arange(n_actions)
     if (is_stable := rows[unanimous] == 0).any():
-        return pure_strategy(
-            int(np.where(is_stable, game._rows[unanimous], -np.inf).argmax()), n_actions
-        )
+        best_paid = np.where(is_stable, game._rows[unanimous], -np.inf).argmax()
+        return pure_strategy(int(best_paid), n_actions)
     best_gain, best = TOLERANCE, None
     # Where a huge penalty only forbids an action, a milder one leaves the same equilibria.
     for table in (rows, np.maximum(rows, -1)) if game._has_extremes else (rows,):
         flat = SharedStrategy(game, table / -table.min())
-        for guess in (
-            g for prior in logit_priors(n_actions, _LOGIT_PATHS) for g in logit_guesses(flat, prior)
-        ):
+        for guess in (it for prior in logit_priors(n_actions) for it in logit_guesses(flat, prior)):
             strategy = polish(flat, guess)[1]
             values = chances_of_spreads(game, strategy) @ rows
             if (gain := values.max() - values @ strategy) <= best_gain:
@@ -186,16 +183,16 @@ def first_equilibrium(game: StageGame, flat: FlatGame, guesses: Iterable[Floats]
     return best
 
 
-def logit_priors(size: int, count: int) -> Iterator[Floats]:
+def logit_priors(size: int) -> Iterator[Floats]:
     """The uniform prior, then fixed irregular ones, whose paths avoid a symmetric game's forks."""
     yield np.ones(size)
     rng = np.random.default_rng(0)
-    for _ in range(count - 1):
+    for _ in range(_LOGIT_PATHS - 1):
         yield np.exp(4 * rng.random(size))
 
 
 def _guesses(game: StageGame, flat: FlatGame) -> Iterator[Floats]:
-    priors = logit_priors(flat.size, _LOGIT_PATHS)
+    priors = logit_priors(flat.size)
     if game.n_players == 2:
         if flat.size <= _SMALL_BIMATRIX:
             yield from logit_guesses(flat, next(priors))

@@ -97,10 +97,8 @@ def _bargain(advantages: Floats) -> dict[int, int]:
         share = Fraction(round(weight, 12)).limit_denominator(longest)
         point = float(share) * advantages[first] + float(1 - share) * advantages[second]
         if (point > 0).all() and point.prod() > 0.99 * best:
-            rounds = share.numerator, share.denominator - share.numerator
-            return {
-                joint: count for joint, count in zip((first, second), rounds, strict=True) if count
-            }
+            rounds = (first, share.numerator), (second, share.denominator - share.numerator)
+            return {joint: count for joint, count in rounds if count}
     return {}
 
 
@@ -122,6 +120,5 @@ def _stage_equilibrium(
         values = defences[1 - player] @ own[player]
         profile[player] = pure_strategy(int(np.argmax(values >= values.max() - TIE)), len(values))
     # That argument allows for advantages too small to count.
-    return (
-        tuple(profile) if unit_gains(game, profile).max() <= TOLERANCE else nash_equilibrium(game)
-    )
+    is_exact = unit_gains(game, profile).max() <= TOLERANCE
+    return tuple(profile) if is_exact else nash_equilibrium(game)

@@ -22,7 +22,6 @@ from awesome_marl.games._load import GameLike, load_game
 from awesome_marl.games._stage_game import StageGame
 
 _OPTIMALITY_GAP = 1e-6
-_LOGIT_PATHS = 12
 _MAX_NODES = 2_000
 _MAX_PROGRAM_ACTIONS = 60
 _MAX_SEARCH_ACTIONS = 500
@@ -103,7 +102,7 @@ def _findings(
             yield first_equilibrium(game, flat, [solution.x[:n_actions] * played])
         if solution.status == 0:
             yield float(-solution.mip_dual_bound)
-    for prior in logit_priors(n_actions, _LOGIT_PATHS):
+    for prior in logit_priors(n_actions):
         yield first_equilibrium(game, flat, logit_guesses(flat, prior))
 
 

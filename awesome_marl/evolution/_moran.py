@@ -211,11 +211,8 @@ def _takeover(gains: Floats, slacks: Floats, strength: float) -> Rate:
     depths, margins = from_peak(-gains, gains), from_peak(slacks, slacks)
     depths[np.abs(depths) <= margins] = 0
     depths -= depths.min()
-    return (
-        depths[0],
-        -math.log(np.exp(-scaled(depths, strength)).sum()),
-        margins[0] * (depths[0] > 0),
-    )
+    log_weight = -math.log(np.exp(-scaled(depths, strength)).sum())
+    return depths[0], log_weight, margins[0] * (depths[0] > 0)
 
 
 def _check_size(terms: int) -> None:

@@ -41,11 +41,10 @@ class Noise(NamedTuple):
         """With the noise of `game` at the `joint` action, if given, and then this noise."""
         if game is not None and game.noise is not None:
             toss = coin(rng.random()) if game.noise_kind == "coin" else 0.0
+            sizes = np.moveaxis(game.noise, 0, -1)[joint].tolist()
             rewards = {
                 agent: reward + size * (toss or normal(rng.random(), rng.random()))
-                for (agent, reward), size in zip(
-                    rewards.items(), np.moveaxis(game.noise, 0, -1)[joint].tolist(), strict=True
-                )
+                for (agent, reward), size in zip(rewards.items(), sizes, strict=True)
             }
         if not self.reward_noise:
             return rewards

@@ -12,6 +12,7 @@ import numpy as np
 from awesome_marl._checks import one_of, whole_number
 from awesome_marl._errors import InputError, UnsupportedGameError, import_extra
 from awesome_marl._types import Observation
+from awesome_marl.equilibria._measures import own_payoff_matrix
 from awesome_marl.games._load import GameLike
 from awesome_marl.learning._about import About
 from awesome_marl.learning._policy_base import SeatedPolicy
@@ -73,18 +74,14 @@ class Axelrod(SeatedPolicy):
     def observe(self, observation: Observation, reward: float) -> None:
         if (actions := self._layout.decode(observation)) is not None:
             self.act(observation)
-            own, other = (
-                _library().Action(actions[seat]) for seat in (self.player, 1 - self.player)
-            )
+            own, other = map(_library().Action, actions[[self.player, 1 - self.player]])
             self._player.update_history(own, other)
             self._stand_in.update_history(other, own)
             self._action = None
 
     def _start(self) -> None:
-        library, payoffs = _library(), self.game.payoffs[self.player]
-        (reward, sucker), (temptation, punishment) = (
-            payoffs.T if self.player else payoffs
-        ).tolist()
+        library, payoffs = _library(), own_payoff_matrix(self.game.payoffs, self.player)
+        (reward, temptation), (sucker, punishment) = payoffs.tolist()
         self._player, self._stand_in = self._source.clone(), library.Player()
         self._action = None
         game = library.Game(r=reward, s=sucker, t=temptation, p=punishment)

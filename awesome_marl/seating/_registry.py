@@ -79,9 +79,8 @@ def make_policy(
         seed = options.pop("seed")
     if factory in (POLICIES | COLLECTIONS).values():
         return call_with_options(label, factory, (game, player, seed), options)
-    return checked_for_seat(
-        _call_factory(label, factory, game, player, seed, options), game, player
-    )
+    policy = _call_factory(label, factory, game, player, seed, options)
+    return checked_for_seat(policy, game, player)
 
 
 def resolve(name: Any) -> tuple[str, Callable[..., Any], dict[str, Any]]:

@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-def frame(data: Any, **options: Any) -> "DataFrame":
-    return import_extra("pandas", "pandas").DataFrame(data, **options)
+def frame(data: Any) -> "DataFrame":
+    return import_extra("pandas", "pandas").DataFrame(data)
 
 
 def by_round_and_seat(rounds: Ints, columns: Mapping[str, Any]) -> dict[str, Any]:

@@ -42,9 +42,8 @@ class Basins(NamedTuple):
     @property
     def shares(self) -> Floats:
         """For each equilibrium, the share of the runs that end at it."""
-        return np.bincount(self.reached + 1, minlength=len(self.equilibria) + 1)[1:] / len(
-            self.reached
-        )
+        counts = np.bincount(self.reached + 1, minlength=len(self.equilibria) + 1)
+        return counts[1:] / len(self.reached)
 
 
 def basins(
@@ -87,9 +86,8 @@ def basins(
     reached = _reached(ends, extreme)
     inner = _inner_equilibria(ends[reached < 0], extreme)
     equilibria = np.array([*extreme, *inner])
-    return Basins(
-        starts, ends, equilibria, np.where(reached < 0, _reached(ends, equilibria), reached)
-    )
+    reached = np.where(reached < 0, _reached(ends, equilibria), reached)
+    return Basins(starts, ends, equilibria, reached)
 
 
 def _reached(ends: Floats, equilibria: Floats) -> Ints:
@@ -101,9 +99,8 @@ def _inner_equilibria(ends: Floats, extreme: Floats) -> list[Floats]:
     """Points of the continua, so that each end that is near a continuum is near one of them."""
     found: list[Floats] = []
     for continuum in continua(extreme):
-        lows, highs = (
-            np.array([edge(it, axis=0) for it in continuum]) for edge in (np.min, np.max)
-        )
+        lows = np.array([corners.min(axis=0) for corners in continuum])
+        highs = np.array([corners.max(axis=0) for corners in continuum])
         # Most ends are too far for a linear program to be worth solving.
         for end in ends[np.abs(ends - ends.clip(lows, highs)).max(axis=(1, 2)) <= NEAR]:
             if not any(np.abs(end - point).max() <= NEAR for point in found):

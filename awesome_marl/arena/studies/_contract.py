@@ -1,7 +1,6 @@
 """`check_policy`: what `play`, the envs and tournaments rely on in a policy."""
 
 import copy
-import functools
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -226,13 +225,10 @@ def _survives_copying(trial: _Trial) -> str | None:
     policy = trial.make()
     trial.transcript(policy, rounds=37)
     clones = cloudpickle.loads(cloudpickle.dumps(policy)), copy.deepcopy(policy)
-    compare = functools.partial(
-        _difference,
-        trial.transcript(policy),
-        who="the policy and a copy taken in mid-match",
-        advice="Keep no reference to `me` or its arrays in another attribute",
-    )
-    return next(filter(None, (compare(trial.transcript(clone)) for clone in clones)), None)
+    original, who = trial.transcript(policy), "the policy and a copy taken in mid-match"
+    advice = "Keep no reference to `me` or its arrays in another attribute"
+    faults = (_difference(original, trial.transcript(clone), who, advice) for clone in clones)
+    return next(filter(None, faults), None)
 
 
 def _difference(first: Floats, second: Floats, who: str, advice: str) -> str | None:

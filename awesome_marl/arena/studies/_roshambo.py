@@ -118,10 +118,8 @@ def _play_episodes(entrant: Entrant, bot: str, episodes: range, seed: int) -> li
         episode_seed = derived_seed(bot, episode, seed)
         try:
             with running(episode_seed, [entrant]):
-                sources = entrant.unpacked(), f"roshambo({bot})"
-                lineup = [
-                    make_policy(it, game, seat, episode_seed) for seat, it in enumerate(sources)
-                ]
+                policy = make_policy(entrant.unpacked(), game, 0, episode_seed)
+                lineup = [policy, make_policy(f"roshambo({bot})", game, 1, episode_seed)]
                 counts = play(game, lineup, THROWS, None, checkpoints=1).joint_counts
         except Exception as error:  # Only the worker can still see the user's line.
             raise MatchError(f"against {bot}: {describe_failure(error)}") from error
