@@ -67,17 +67,12 @@ def _show(options: Namespace, result: "am.MatchResult", plot: Path | None) -> No
     else:
         print(f"{title(options, game)}, {result.rounds:,} rounds, seed {options.seed}\n")
         rows = [["Player", "Policy", "Mean reward", "Regret", "Restarts", "Final strategy"]]
-        rows += [
-            [
-                game.player_names[seat],
-                result.labels[seat],
-                f"{result.mean_rewards[seat]:.4g}",
-                format(result.regrets[seat], ",.0f" if abs(result.regrets[seat]) > 999 else ".4g"),
-                "-" if restarts[seat] is None else str(restarts[seat]),
-                describe_strategy(strategy, game.action_names[seat], brief=True),
-            ]
-            for seat, strategy in enumerate(result.final_strategies)
-        ]
+        for seat, strategy in enumerate(result.final_strategies):
+            reward, regret = f"{result.mean_rewards[seat]:.4g}", result.regrets[seat]
+            figures = reward, format(regret, ",.0f" if abs(regret) > 999 else ".4g")
+            restarted = "-" if restarts[seat] is None else str(restarts[seat])
+            final = describe_strategy(strategy, game.action_names[seat], brief=True)
+            rows.append([game.player_names[seat], result.labels[seat], *figures, restarted, final])
         print_table(rows, numbers=(2, 3, 4))
         if not math.isnan(result.nash_conv):
             print(f"\nNashConv of the final strategies: {result.nash_conv:.4g}")

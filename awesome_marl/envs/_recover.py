@@ -1,7 +1,7 @@
 """Recovering the stage game of somebody else's parallel env, by playing it."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -81,14 +81,10 @@ def action_counts_of(env: Any) -> tuple[int, ...]:
 def _histories(joints: list[Joint]) -> Iterator[Joint]:
     """Every joint action in shuffled orders, then runs of one action, which show up streaks."""
     rng = np.random.default_rng(0)
-
-    def shuffled() -> Iterable[Joint]:
-        return (joints[index] for index in rng.permutation(len(joints)))
-
     for _ in range(max(2, _WANDERING_ROUNDS // len(joints))):
-        yield from shuffled()
-    for joint in list(shuffled())[: _WANDERING_ROUNDS // _REPEATS]:
-        yield from [joint] * _REPEATS
+        yield from (joints[index] for index in rng.permutation(len(joints)))
+    for index in rng.permutation(len(joints))[: _WANDERING_ROUNDS // _REPEATS]:
+        yield from [joints[index]] * _REPEATS
 
 
 def _play(env: Any, joint: Joint) -> Floats:

@@ -144,13 +144,10 @@ class CountGame(StageGame):
         title = f"{self.name or 'A game'}, {self._description}."
         names = self.action_names[0][:_SHOWN_ACTIONS]
         rows = np.unique(np.linspace(0, len(self._rows) - 1, _SHOWN_ROWS).astype(int))
-        cells = [["The others, by action", *names]] + [
-            [
-                ", ".join(map(str, self._spreads[row, : len(names)])),
-                *(f"{payoff:z.6g}" for payoff in self._rows[row, : len(names)]),
-            ]
-            for row in rows
-        ]
+        cells = [["The others, by action", *names]]
+        for row in rows:
+            paid = (f"{payoff:z.6g}" for payoff in self._rows[row, : len(names)])
+            cells.append([", ".join(map(str, self._spreads[row, : len(names)])), *paid])
         is_whole = len(rows) == len(self._rows) and len(names) == self.action_counts[0]
         return title, f"One player's payoffs{'' if is_whole else ', in some of the cases'}.", cells
 

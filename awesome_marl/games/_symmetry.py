@@ -13,11 +13,10 @@ def is_symmetric(game: StageGame) -> bool:
     if len(set(game.action_counts)) > 1:
         return False
     tolerance = TIE * game._ordinary_scales.min()
-    for table in (game.payoffs, game.noise):
-        for player in range(1, game.n_players) if table is not None else ():
+    for table in [game.payoffs] if game.noise is None else [game.payoffs, game.noise]:
+        for player in range(1, game.n_players):
             order = [{0: player, player: 0}.get(seat, seat) for seat in range(game.n_players)]
-            swapped = np.asarray(table)[order].swapaxes(1, 1 + player)
-            if not np.allclose(swapped, np.asarray(table), rtol=0, atol=tolerance):
+            if not np.allclose(table[order].swapaxes(1, 1 + player), table, rtol=0, atol=tolerance):
                 return False
     return True
 

@@ -137,16 +137,14 @@ def paths_from(
 def _path(
     game: StageGame, policy: Any, start: Floats, seed: int, stops: Sequence[int]
 ) -> list[Profile]:
-    learners = [
-        make_policy(policy, game, seat, seed, **_start_option(policy, start, seat))
-        for seat in range(2)
-    ]
+    options = [_start_option(policy, start, seat) for seat in range(2)]
+    learners = [make_policy(policy, game, seat, seed, **it) for seat, it in enumerate(options)]
     path: list[Profile] = []
-    options: Any = {
-        "checkpoints": stops,
-        "callback": lambda _: path.append(_position(learners, game)),
-    }
-    play(game, learners, stops[-1], seed, **options)
+
+    def note(_: object) -> None:
+        path.append(_position(learners, game))
+
+    play(game, learners, stops[-1], seed, checkpoints=stops, callback=note)
     return path
 
 

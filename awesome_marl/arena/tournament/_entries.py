@@ -62,10 +62,8 @@ def resolve_games(sources: Any, file_options: Mapping[str, str]) -> dict[str, St
     for label, source in _labelled("games", sources):
         games = list(_expand(source, file_options))
         for default, game in games:
-            chosen = (
-                default if label is None else label if len(games) == 1 else f"{label}/{default}"
-            )
-            found.append((chosen, game))
+            chosen = label if len(games) == 1 else f"{label}/{default}"
+            found.append((default if label is None else str(chosen), game))
     return _unique("games", found)
 
 
@@ -180,10 +178,8 @@ def resolve_lineups(
     is_listed = isinstance(lineups, list | tuple) and len(lineups) > 0
     if not (is_listed and all(isinstance(lineup, list | tuple) for lineup in lineups)):
         raise InputError("lineups must be a list of lists, each with a policy for every seat")
-    found = [
-        tuple(labels_of(lineup, entrants, games.values(), "policy in a lineup"))
-        for lineup in lineups
-    ]
+    role = "policy in a lineup"
+    found = [tuple(labels_of(lineup, entrants, games.values(), role)) for lineup in lineups]
     for lineup in found:
         if all(game.n_players != len(lineup) for game in games.values()):
             raise InputError(f"no game has {len(lineup)} players, for the lineup {list(lineup)}")

@@ -14,13 +14,9 @@ def meta_game(summary: Summary, game: str | None, by_seat: bool, normalised: boo
     labels = list(summary.games) if game is None else [one_of("game", game, summary.games)]
     means = summary.seat_rewards if normalised else summary.seat_payoffs
     rewards = means.values()  # By policy, opponent, game and seat.
-    chosen = [
-        index
-        for index, (label, played) in enumerate(summary.games.items())
-        if label in labels
-        and played.n_players == 2
-        and not np.isnan(rewards[:, :, index, :2]).any()
-    ]
+    is_complete = ~np.isnan(rewards[..., :2]).any(axis=(0, 1, 3))
+    is_wanted = [label in labels and it.n_players == 2 for label, it in summary.games.items()]
+    chosen = np.flatnonzero(np.logical_and(is_complete, is_wanted)).tolist()
     if not chosen:
         raise InputError("a meta-game needs a two-player game in which every pair of policies met")
     first, second = np.moveaxis(rewards[:, :, chosen, :2].mean(axis=2), -1, 0)

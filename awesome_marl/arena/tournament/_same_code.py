@@ -27,17 +27,11 @@ class SameCode:
     """A backend whose tasks raise `InputError`, and give no result, on a worker with other code."""
 
     def __init__(self, backend: Backend, entrants: Iterable[Entrant]) -> None:
-        self._backend = backend
+        self._backend, self.has_room, self.close = backend, backend.has_room, backend.close
         self._modules = {name: code for entrant in entrants for name, code in entrant.modules}
-
-    def has_room(self) -> bool:
-        return self._backend.has_room()
 
     def submit(self, task: Callable[[], T]) -> Future[T]:
         return self._backend.submit(functools.partial(_run, task, PACKAGE_CODE, self._modules))
-
-    def close(self) -> None:
-        self._backend.close()
 
 
 def _run(task: Callable[[], T], package: str, modules: Modules) -> T:

@@ -89,11 +89,8 @@ class Summary:
     def _path_games(self) -> list[str]:
         """Small games whose paths are worth seeing: those with no pure equilibrium, if there are
         any, and the classics before members of a family."""
-        small = [
-            name
-            for name, game in self.games.items()
-            if game.action_counts in PATH_SHAPES and type(game) is StageGame
-        ]
+        tables = {name: game for name, game in self.games.items() if type(game) is StageGame}
+        small = [name for name, game in tables.items() if game.action_counts in PATH_SHAPES]
         mixed = [name for name in small if not len(pure_equilibria(self.games[name]))]
         chosen = sorted(mixed or small[:1], key=lambda name: "(" in name)[:_MOST_PATH_GAMES]
         return sorted(chosen, key=lambda name: -self.games[name].action_counts[0])

@@ -50,9 +50,8 @@ def _first_seated(entrant: Entrant, games: Sequence[StageGame]) -> Any:
 
 def _is_cold(entrant: Entrant, games: Sequence[StageGame]) -> bool:
     learner = _first_seated(entrant, games)
-    return isinstance(learner, Learner) and not is_compiled(
-        type(learner).__name__, type(learner).rule, learner.me
-    )
+    kind = type(learner)
+    return isinstance(learner, Learner) and not is_compiled(kind.__name__, kind.rule, learner.me)
 
 
 def _compile(entrant: Entrant, games: Sequence[StageGame]) -> None:
