@@ -1,5 +1,7 @@
+import inspect
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -11,7 +13,7 @@ from helpers import COMMAND, ROOT, run_cli
 
 from awesome_marl.cli._main import main
 from awesome_marl.games._load import NAMED_GAMES
-from awesome_marl.seating._registry import POLICIES
+from awesome_marl.seating._registry import COLLECTIONS, POLICIES
 
 
 @pytest.fixture
@@ -73,10 +75,59 @@ def test_list_and_the_docs_table_agree(cli):
         assert f"| `{name}` | {' | '.join(policy.about[2:5])} |" in docs
 
 
+def test_the_list_leaves_out_the_meanings_of_options(cli):
+    line = next(line for line in cli("list")[1].split("\n") if line.startswith("penalty"))
+    assert line.endswith("mixing them up pays k.")
+
+
+@pytest.mark.parametrize("name", [*NAMED_GAMES, *POLICIES, *COLLECTIONS])
+def test_list_gives_every_option_a_default_and_a_meaning(cli, name):
+    make = (NAMED_GAMES | POLICIES | COLLECTIONS)[name]
+    options = list(inspect.signature(make).parameters.values())[0 if name in NAMED_GAMES else 3 :]
+    status, out, _ = cli("list", name)
+    about, _, listed = out.partition("Options, with their defaults:")
+    assert status == 0 and make.__doc__.split("\n")[0] in about
+    assert "Parameters" not in out and "As for `make_policy`" not in out
+    assert ("It has no options." in out) == (not options)
+    entries = re.split(r"\n  (?=\S)", listed)[1:]
+    for option, entry in zip(options, entries, strict=True):
+        default = "" if option.default is option.empty else f"={option.default!r}"
+        assert entry.lstrip("*").startswith(option.name + default)
+        if name in (*COLLECTIONS, "stochastic_climbing"):  # These explain their options in prose.
+            assert option.name in about
+        else:
+            assert re.search(r"\n      \S", entry)
+
+
+def test_list_puts_each_meaning_under_its_option(cli):
+    out = cli("list", "q_learning(epsilon=0.1)")[1]
+    assert "\n  memory=0  (int)\n      How many past joint actions make the state.\n" in out
+    assert "\n  cost=1.0\n      The cost of making a unit.\n" in cli("list", "cournot")[1]
+    assert "\n  name  (required)\n" in cli("list", "roshambo")[1]
+
+
+def test_list_describes_a_plug_in(cli, tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "class Mine:\n"
+        '    """Mine \\x1b[2J.\n\n    Note: it is slow.\n\n    step: Its pace.\n    """\n'
+        "    def __init__(self, game, player, seed, depth, step=0.5): ...\n"
+        "class Bare(Mine):\n"
+        "    def __init__(self): ...\n"
+    )
+    assert cli("list", "mine.py:Mine")[1] == (
+        "Mine is a policy.\n\nMine  [2J.\n\nNote: it is slow.\n\nOptions, with their defaults:\n"
+        "  depth  (required)\n  step=0.5\n      Its pace.\n"
+    )
+    assert cli("list", "mine.py:Bare")[1] == "Bare is a policy.\n\nIt has no options.\n"
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
         ("plya", "Did you mean 'play'"),
+        ("list q_lerning", "Did you mean 'q_learning'"),
+        ("list bertrnd", "Did you mean 'bertrand'"),
+        ("list missing.py:Mine", "cannot read the policy"),
         ("play rock_paper_sissors awesome awesome", "Did you mean 'rock_paper_scissors'"),
         ("play shapley awsome awesome", "Did you mean 'awesome'"),
         ("play shapley awesome", "needs 2 policies"),

@@ -2,6 +2,7 @@
 
 import inspect
 import logging
+import re
 import shlex
 import sys
 from argparse import Namespace
@@ -20,12 +21,17 @@ from awesome_marl.learning.compiler._binding import announcing, say_compiling
 
 
 def run_list(options: Namespace) -> int:
+    from awesome_marl.cli._describe import describe
     from awesome_marl.seating._registry import COLLECTIONS, POLICIES
 
+    if options.name is not None:
+        describe(options.name)
+        return 0
     games = [["Game", "Size", "Options", "About"]]
     for name, build in NAMED_GAMES.items():
         parameters = ", ".join(inspect.signature(build).parameters)
-        games.append([name, describe_size(build().action_counts), parameters, build.__doc__ or ""])
+        about = re.split(r"\n\n *\w+: ", build.__doc__ or "")[0]  # Without the options' meanings.
+        games.append([name, describe_size(build().action_counts), parameters, about])
     print_table(games)
     print()
     facts = (policy.about for policy in (POLICIES | COLLECTIONS).values())

@@ -16,7 +16,12 @@ def congestion(
     fixed: Sequence[float] = (0, 1),
     slopes: Sequence[float] = (1, 0),
 ) -> StageGame:
-    """Each route is a list of roads. A road costs fixed + slope * its share of the players."""
+    """Each route is a list of roads. A road costs fixed + slope * its share of the players.
+
+    routes: The routes that a player can take. Roads are numbered from 0.
+    fixed: Each road's cost when it is empty.
+    slopes: How much more each road costs when everyone takes it.
+    """
     are_lists = all(isinstance(costs, list | tuple) for costs in (fixed, slopes))
     if not are_lists or len(fixed) != len(slopes):
         raise InputError("fixed and slopes must be lists with a number for each road")
@@ -37,7 +42,10 @@ def congestion(
 
 
 def braess(players: int = 100, shortcut: bool = True) -> StageGame:
-    """Braess's network: a free shortcut raises everyone's cost in equilibrium from 1.5 to 2."""
+    """Braess's network: a free shortcut raises everyone's cost in equilibrium from 1.5 to 2.
+
+    shortcut: Whether the shortcut is open.
+    """
     routes = {"upper": (0, 1), "lower": (2, 3), "shortcut": (0, 3)}
     if not true_or_false("shortcut", shortcut):
         del routes["shortcut"]
@@ -46,7 +54,10 @@ def braess(players: int = 100, shortcut: bool = True) -> StageGame:
 
 
 def el_farol(players: int = 100, capacity: float = 0.6) -> StageGame:
-    """Going to the bar pays 1 if at most this share of the players go, and else -1. Home pays 0."""
+    """Going to the bar pays 1 if at most this share of the players go, and else -1. Home pays 0.
+
+    capacity: The largest share of the players for which the bar has room.
+    """
     going = others_spreads(players, 2)[:, :1] + 1
     has_room = going / players <= real_number("capacity", capacity, 0, 1)
     return counted_from_rows(np.where(has_room, 1, -1) * [1, 0], players, ["go", "stay"])

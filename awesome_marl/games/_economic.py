@@ -40,7 +40,15 @@ def bertrand(
     mu: float = 0.25,
     margin: float = 0.1,
 ) -> StageGame:
-    """Calvano et al.'s pricing with logit demand, around the Nash and monopoly prices."""
+    """Calvano et al.'s pricing with logit demand, around the Nash and monopoly prices.
+
+    prices: How many evenly spaced prices a firm can choose from.
+    quality: The quality of each firm's product.
+    outside: The quality of the outside good, which stands for buying from no firm.
+    cost: The cost of making a unit.
+    mu: How different the products are. Near 0, they are perfect substitutes.
+    margin: How far prices reach below Nash and above monopoly, as a share of the gap between those.
+    """
     others = _others("prices", prices, players)
     chosen = _choices("prices", prices, players if others is None else 2)
     appeal = real_number("quality", quality) - real_number("outside", outside)
@@ -75,7 +83,12 @@ def bertrand_prices(firms: int, appeal: float, cost: float, mu: float) -> tuple[
 def cournot(
     quantities: int = 7, players: int = 2, intercept: float = 13.0, cost: float = 1.0
 ) -> StageGame:
-    """Firms make 0, 1, 2, ... units; the price is the intercept less their total, or 0."""
+    """Firms make 0, 1, 2, ... units; the price is the intercept less their total, or 0.
+
+    quantities: How many quantities a firm can choose from.
+    intercept: The price when nothing is made.
+    cost: The cost of making a unit.
+    """
     intercept, cost = real_number("intercept", intercept), real_number("cost", cost)
 
     def profit(own: Ints, total: Ints) -> Floats:
@@ -89,7 +102,11 @@ def cournot(
 
 
 def travellers_dilemma(claims: int = 99, bonus: float = 2.0) -> StageGame:
-    """Both get the lower claim of 2, 3, ...; the higher claimant pays the lower a bonus."""
+    """Both get the lower claim of 2, 3, ...; the higher claimant pays the lower a bonus.
+
+    claims: How many claims a player can choose from.
+    bonus: What the higher claimant pays the lower.
+    """
     claimed = _choices("claims", claims) + 2
     transfer = real_number("bonus", bonus) * np.sign(claimed[::-1] - claimed)
     return _game(claimed.min(axis=0) + transfer, range(2, claimed.shape[1] + 2))
@@ -98,7 +115,12 @@ def travellers_dilemma(claims: int = 99, bonus: float = 2.0) -> StageGame:
 def minimum_effort(
     efforts: int = 7, players: int = 2, benefit: float = 0.2, cost: float = 0.1
 ) -> StageGame:
-    """Everyone benefits from the least effort of 1, 2, ..., and pays for their own."""
+    """Everyone benefits from the least effort of 1, 2, ..., and pays for their own.
+
+    efforts: How many levels of effort there are.
+    benefit: What each player gets for a unit of the least effort.
+    cost: What a player pays for a unit of its own effort.
+    """
     benefit, cost = real_number("benefit", benefit), real_number("cost", cost)
     if (others := _others("efforts", efforts, players)) is not None:
         own = np.arange(others.shape[1]) + 1
@@ -109,7 +131,12 @@ def minimum_effort(
 
 
 def war_of_attrition(times: int = 10, prize: float = 5.0, cost: float = 1.0) -> StageGame:
-    """Both pay for each step until one quits; the other gets the prize, and a tie splits it."""
+    """Both pay for each step until one quits; the other gets the prize, and a tie splits it.
+
+    times: How many times to quit there are, counting from step 0.
+    prize: What the player who stays longer gets.
+    cost: What each pays for a step.
+    """
     quits = _choices("times", times)
     won = real_number("prize", prize) * (np.sign(quits - quits[::-1]) + 1) / 2
     return _game(won - real_number("cost", cost) * quits.min(axis=0), range(quits.shape[1]))
@@ -118,7 +145,13 @@ def war_of_attrition(times: int = 10, prize: float = 5.0, cost: float = 1.0) -> 
 def grab_the_dollar(
     times: int = 10, first: float = 1.0, second: float = 0.0, tie: float = -1.0
 ) -> StageGame:
-    """Each picks a time to grab; first is best, and a tie tears the dollar."""
+    """Each picks a time to grab; first is best, and a tie tears the dollar.
+
+    times: How many times to grab there are.
+    first: What the earlier player gets.
+    second: What the later player gets.
+    tie: What each gets if they grab together.
+    """
     grabs = _choices("times", times)
     first, second, tie = map(real_number, ("first", "second", "tie"), (first, second, tie))
     if not first > second > tie:
@@ -139,17 +172,22 @@ def dispersion(actions: int = 2, players: int = 2) -> StageGame:
 
 
 def first_price_auction(bids: int = 19, players: int = 2) -> StageGame:
-    """The highest bidder wins a prize worth 1, and pays its own bid. Ties are shared."""
+    """The highest bidder wins a prize worth 1, and pays its own bid. Ties are shared.
+
+    bids: How many bids there are. They are evenly spaced, strictly between 0 and 1.
+    """
     return _auction(bids, players, place=1)
 
 
 def second_price_auction(bids: int = 19, players: int = 2) -> StageGame:
-    """The highest bidder wins a prize worth 1, and pays the second bid. Ties are shared."""
+    """The highest bidder wins a prize worth 1, and pays the second bid. Ties are shared.
+
+    bids: How many bids there are. They are evenly spaced, strictly between 0 and 1.
+    """
     return _auction(bids, players, place=2)
 
 
 def _auction(bids: int, players: int, place: int) -> StageGame:
-    """The bids are evenly spaced, strictly between 0 and 1."""
     others = _others("bids", bids, players)
     chosen = _choices("bids", bids, players if others is None else 2)
     levels = np.arange(1, chosen.shape[1] + 1) / (chosen.shape[1] + 1)
@@ -163,7 +201,10 @@ def _auction(bids: int, players: int, place: int) -> StageGame:
 
 
 def ordinal_2x2(index: int = 0) -> StageGame:
-    """The 78 games in which each player ranks the four outcomes from 1 to 4."""
+    """The 78 games in which each player ranks the four outcomes from 1 to 4.
+
+    index: Which game, from 0 to 77. The order is ours, not Rapoport's.
+    """
     return StageGame(np.reshape(_ordinal_games()[whole_number("index", index, 0, 77)], (2, 2, 2)))
 
 

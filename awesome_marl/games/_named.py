@@ -1,4 +1,4 @@
-"""The classic games. The first line of each docstring is shown by `awesome-marl list`."""
+"""The classic games. `awesome-marl list` shows each docstring."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -45,7 +45,13 @@ def shapley() -> StageGame:
 def prisoners_dilemma(
     reward: float = 3, sucker: float = 0, temptation: float = 5, punishment: float = 1
 ) -> StageGame:
-    """Defection dominates, though both prefer mutual cooperation."""
+    """Defection dominates, though both prefer mutual cooperation.
+
+    reward: What each gets if both cooperate.
+    sucker: What a player gets for cooperating alone.
+    temptation: What a player gets for defecting alone.
+    punishment: What each gets if both defect.
+    """
     names = "reward", "sucker", "temptation", "punishment"
     reward, sucker, temptation, punishment = map(
         real_number, names, (reward, sucker, temptation, punishment)
@@ -93,7 +99,10 @@ def stochastic_climbing(fully: bool = False) -> StageGame:
 
 
 def penalty(k: float = -100) -> StageGame:
-    """Claus and Boutilier's common-payoff game with two optima; mixing them up pays k."""
+    """Claus and Boutilier's common-payoff game with two optima; mixing them up pays k.
+
+    k: What both get if they aim at different optima.
+    """
     k = real_number("k", k)
     return _game([[[10, 0, k], [0, 2, 0], [k, 0, 10]]] * 2, ["a", "b", "c"])
 
@@ -104,7 +113,10 @@ def tricky() -> StageGame:
 
 
 def public_goods(players: int = 3, multiplier: float = 1.5) -> StageGame:
-    """A contribution costs 1; the pot is multiplied and shared equally."""
+    """A contribution costs 1; the pot is multiplied and shared equally.
+
+    multiplier: What the pot is multiplied by.
+    """
     multiplier, names = real_number("multiplier", multiplier, 0), ["contribute", "keep"]
     if (others := spreads_if_too_many(players, 2)) is not None:
         own = np.array([1, 0])

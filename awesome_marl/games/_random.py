@@ -42,7 +42,10 @@ def random_common_payoff(actions: Sequence[int] = (3, 3), seed: int = 0) -> Stag
 def random_correlated(
     actions: Sequence[int] = (3, 3), seed: int = 0, correlation: float = 0.5
 ) -> StageGame:
-    """Standard normal payoffs with the given correlation between any two players."""
+    """Standard normal payoffs with the given correlation between any two players.
+
+    correlation: From -1 / (players - 1) to 1, at which all players get the same payoff.
+    """
     shape, rng = _prepare(actions, seed)
     others = shape[0] - 1
     correlation = real_number("correlation", correlation, -1 / max(others, 1), 1)
