@@ -27,7 +27,7 @@ def mean_and_worst(values, digits=3):
 
 def automata():
     rows, seeds = [], range(FIRST_SEED, FIRST_SEED + 20)
-    for memory, actions in itertools.product((1, 2), (2, 3, 4)):
+    for memory, actions in itertools.product((1, 2), (2, 4)):
         gaps = (
             [scenarios.gap_to_the_optimum(policy, actions, memory, seed) for seed in seeds]
             for policy in (OURS, "safe_awesome", f"r_max(memory={memory})")

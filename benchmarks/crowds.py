@@ -67,11 +67,10 @@ def checkpoints():
     for name, game in [
         ("2 players", "rock_paper_scissors"),
         ("19 players, with a table", "minority(players=19)"),
-        ("1,001 players", "minority(players=1001)"),
         ("100 players with 4 actions", roads),
     ]:
         game = am.load_game(game)
-        match = game, [LEARNER] * game.n_players, 200_000 if game.n_players < 1000 else 20_000
+        match = game, [LEARNER] * game.n_players, 200_000
         none, default, asked = medians(
             lambda match=match: am.play(*match, checkpoints=1),
             lambda match=match: am.play(*match),

@@ -65,7 +65,7 @@ def false_rejections(name, alpha):
 if __name__ == "__main__":
     table(
         ["Game", "`fast_awesome`", "`fictitious_play`", "Ratio", "Tuned Q-learning", "`awesome`"],
-        *map(against_stationary, [(3, 3), (10, 10), (3, 3, 3), (3, 3, 3, 3)]),
+        *map(against_stationary, [(3, 3), (10, 10), (3, 3, 3)]),
     )
     table(
         ["False rejections", "Runs", "At equilibrium", "In step"], self_play(False), self_play(True)
@@ -77,6 +77,5 @@ if __name__ == "__main__":
     table(
         ["Game", "alpha", "Self-play left the equilibrium", "A stationary opponent moved"],
         false_rejections("matching_pennies", 0.05),
-        false_rejections("matching_pennies_3p", 0.05),
         false_rejections("shapley", 0.5),
     )

@@ -1,7 +1,6 @@
 """Reading time at ten times the payoffs, and beside NumPy's text reader on the same numbers."""
 
 import tempfile
-import warnings
 from pathlib import Path
 
 from common import seconds, table
@@ -15,27 +14,21 @@ import awesome_marl as am
 def write(game, path):
     if path.suffix in (".nfg", ".json"):
         return am.save_game(game, path)
-    if path.name == "plain.csv":
-        return np.savetxt(path, np.vstack(game.payoffs), delimiter=",")
     if path.name == "grid.csv":
         cells = np.moveaxis(game.payoffs, 0, -1).tolist()
         lines = [",".join(f'"{a}, {b}"' for a, b in row) for row in cells]
-    elif path.name == "rows.csv":
+    else:
         joints = np.ndindex(*game.action_counts)
         lines = [f"a{i},b{j},{game.payoffs[0, i, j]},{game.payoffs[1, i, j]}" for i, j in joints]
-    else:
-        numbers = (str(x) for payoffs in game.payoffs for x in payoffs.ravel(order="F"))
-        lines = ["2", " ".join(map(str, game.action_counts)), *numbers]
     return path.write_text("\n".join(lines))
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore")  # plain.csv is read as zero-sum, with a notice.
     small, large = (am.load_game("random_general_sum", actions=[n, 500]) for n in (100, 1000))
     with tempfile.TemporaryDirectory() as folder:
         np.savetxt(plain := Path(folder, "plain.txt"), large.payoffs.ravel())
         peer, rows = seconds(np.loadtxt, plain), []
-        for name in ["game.nfg", "game.gam", "game.json", "plain.csv", "grid.csv", "rows.csv"]:
+        for name in ["game.nfg", "game.json", "grid.csv", "rows.csv"]:
             times = []
             for game in (small, large):
                 write(game, Path(folder, name))

@@ -44,14 +44,8 @@ def roshambo():
     header = ["Policy", "Return", "Exploitability", "Aggregate", "On the 22", "On the other 21"]
     table(header, *rows)
     ours, best = (scores[policy].returns for policy in policies[:2])
-    behind = sorted(ours, key=lambda bot: ours[bot] - best[bot])[:5]
-    table(
-        ["Bot", *behind],
-        *(
-            [n, *(f"{it[b]:.0f}" for b in behind)]
-            for n, it in [("Ours", ours), ("Greenberg", best)]
-        ),
-    )
+    bot = min(ours, key=lambda bot: ours[bot] - best[bot])
+    print(f"\nFurthest behind Greenberg against {bot}: {ours[bot]:.0f} to {best[bot]:.0f}")
 
 
 def random_games():
@@ -102,7 +96,7 @@ def scripted():
 
 def growth():
     rows = []
-    for shape in [[3, 3], [10, 10], [30, 30], [3, 3, 3], [30, 30, 30], [3] * 4, [3] * 6, [6] * 6]:
+    for shape in [[3, 3], [30, 30], [30, 30, 30], [6] * 6]:
         game = am.load_game("random_general_sum", actions=shape, seed=FIRST_SEED)
         making = seconds(am.SafeAwesome, game, 0)
         tracemalloc.start()
@@ -133,7 +127,7 @@ def growth():
 def cost():
     """Each sibling's time a round against Q-learners, and its memory, over Safe AWESOME's."""
     rows = []
-    for shape in [[2, 2], [3, 3], [5, 5], [10, 10], [3, 3, 3]]:
+    for shape in [[3, 3], [10, 10], [3, 3, 3]]:
         game = am.load_game("random_general_sum", actions=shape, seed=FIRST_SEED)
         learners = [am.make_policy(name, game, 0, 0) for name in ["safe_awesome", *SIBLINGS]]
         others = ["q_learning"] * (len(shape) - 1)

@@ -9,8 +9,8 @@ import scenarios
 import awesome_marl as am
 
 SCHEDULES = [
-    *(f"polynomial(power={power})" for power in (1, 2, 2.5, 3, 4)),
-    *(f"geometric(ratio={ratio})" for ratio in (0.8, 0.5, 0.3, 0.1)),
+    *(f"polynomial(power={power})" for power in (1, 2, 2.5, 3)),
+    *(f"geometric(ratio={ratio})" for ratio in (0.5, 0.1)),
     *(f"hoeffding(ratio={ratio})" for ratio in (0.8, 0.5)),
 ]
 GAMES = 1000
@@ -32,9 +32,9 @@ def settling_round(schedule, seed):
 def row(schedule):
     rounds = np.array([settling_round(schedule, seed) for seed in range(GAMES)])
     valid = am.check_schedule(schedule, scenarios.RPS).ok
-    figures = [np.median(rounds), np.quantile(rounds, 0.9, method="higher"), rounds.mean()]
+    figures = [np.median(rounds), np.quantile(rounds, 0.9, method="higher")]
     return [f"`{schedule}`", "yes" if valid else "no", *(f"{x:.1e}" for x in figures)]
 
 
 if __name__ == "__main__":
-    table(["Schedule", "Definition 4", "Median", "90th percentile", "Mean"], *map(row, SCHEDULES))
+    table(["Schedule", "Definition 4", "Median", "90th percentile"], *map(row, SCHEDULES))

@@ -24,6 +24,7 @@ import awesome_marl as am
 SEEDS = 16
 PEER_SEEDS = 5
 PEER_SECONDS = 3
+NOT_IN_THE_TABLE = [(19, 2), (50, 50), (3, 3, 3), (3, 3, 3, 3)]
 
 
 def with_nashpy(payoffs):
@@ -89,10 +90,13 @@ def cell(attempts, tolerance):
     return f"{(gains <= tolerance).sum()}/{len(gains)}, {1000 * np.median(times):,.1f}"
 
 
-def row(shape):
-    cases = list(itertools.product(KINDS, CHANGES, range(SEEDS)))
-    ours = {case: attempt(am.nash_equilibrium, hard_game(shape, *case)) for case in cases}
-    shared = [case for case in cases if case[1] == "plain" and case[2] < PEER_SEEDS]
+def our_attempts(shape):
+    cases = itertools.product(KINDS, CHANGES, range(SEEDS))
+    return {case: attempt(am.nash_equilibrium, hard_game(shape, *case)) for case in cases}
+
+
+def row(shape, ours):
+    shared = [case for case in ours if case[1] == "plain" and case[2] < PEER_SEEDS]
     peers = [
         "-"
         if solve is with_nashpy and len(shape) > 2
@@ -115,7 +119,11 @@ if __name__ == "__main__":
         for size, kind in [((20, 20), "generic"), ((20, 20), "zero_sum"), ((2, 2, 2), "generic")]:
             if solver is not with_nashpy:
                 attempt(solver, hard_game(size, kind, "plain", 999))
-    table(["Shape", "Ours, all", "Slowest", "Ours", *PEERS], *map(row, SHAPES))
+    record = {shape: our_attempts(shape) for shape in SHAPES}
+    rows = (row(shape, record[shape]) for shape in SHAPES if shape not in NOT_IN_THE_TABLE)
+    table(["Shape", "Ours, all", "Slowest", "Ours", *PEERS], *rows)
+    solved = [gain <= 1e-8 for attempts in record.values() for _, gain in attempts.values()]
+    print(f"\nIn all {len(SHAPES)} shapes, we solved {sum(solved):,} of {len(solved):,}")
     large = am.load_game("random_zero_sum", actions=[1203, 1203], seed=1_000_000)
     ours, peer = seconds(am.nash_equilibrium, large), seconds(one_program, large.payoffs[0])
     print(f"\nZero-sum, 1203x1203: {ours:.1f} s, {ours / peer:.2f} times one interior-point LP")

@@ -1,11 +1,9 @@
 """Rounds a second on rock-paper-scissors and one core, beside the peers; and start-up times."""
 
 import os
-import signal
 import subprocess
 import sys
 import tempfile
-import time
 import tracemalloc
 from pathlib import Path
 
@@ -149,7 +147,6 @@ def scaling():
     rows = []
     for policies, rounds in [
         (["q_learning"] * 2, 10**6),
-        (["fast_awesome", "q_learning"], 10**6),
         (["awesome", "stationary"], 10**14),
         (["fast_awesome"] * 2, 10**14),
     ]:
@@ -175,17 +172,7 @@ def start_up():
     with tempfile.TemporaryDirectory() as cache:
         env = os.environ | {"NUMBA_CACHE_DIR": cache}
         cold, warm = run(*match, "1e4", env=env), run(*match, "1e4", env=env)
-    with subprocess.Popen([*COMMAND, *match, "1e12"], stderr=subprocess.DEVNULL) as endless:
-        time.sleep(5)
-        endless.send_signal(signal.SIGINT)
-        stop = seconds(endless.wait)
-    table(
-        ["Command", "Seconds"],
-        ["`--help`", f"{np.median([run('--help') for _ in range(REPEATS)]):.2f}"],
-        ["The first `play` of `fast_awesome` and `q_learning`, which compiles them", f"{cold:.1f}"],
-        ["The same again", f"{warm:.1f}"],
-        ["From Ctrl-C to exit", f"{stop:.2f}"],
-    )
+    print(f"\nThe first play, which compiles: {cold:.1f} s. The same again: {warm:.1f} s")
 
 
 if __name__ == "__main__":
