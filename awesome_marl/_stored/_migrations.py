@@ -1,4 +1,4 @@
-"""Pickled policies' older states, and the one table of migrations from them."""
+"""The older states of pickled policies and envs, and the one table of migrations from them."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -8,6 +8,8 @@ import numpy as np
 from awesome_marl._stored._layouts import into_parts, out_of_parts
 
 PICKLE_VERSION = 4
+UNVERSIONED = 0
+"""Envs carry no version, so their migrations always run, and must be safe to repeat."""
 
 _NOW_INTEGERS = {"beliefs", "carried", "counts", "log", "marks", "moved", "numbers", "sequence"}
 
@@ -120,7 +122,22 @@ def _add_widths(policy: Any, _: type) -> None:
             estimates["all_due"] = 0
 
 
+def _add_own_first(env: Any, _: type) -> None:
+    vars(env).setdefault("own_first", False)
+
+
+def _add_pools(env: Any, _: type) -> None:
+    state = vars(env)
+    state.update({"_spares": {}, "drawn": {}} | state, game=env.env.game)
+    if "policies" in state:
+        state["_policies"] = state.pop("policies")
+    if "_sources" in state:
+        env._plan_seats(state.pop("_sources"))
+
+
 _MIGRATIONS = (
+    _Migration(UNVERSIONED, "History", _add_own_first),
+    _Migration(UNVERSIONED, "SeatedWrapper", _add_pools),
     _Migration(1, "SeatedPolicy", _publish_n_actions),
     _Migration(1, "Learner", _type_the_arrays),
     _Migration(2, "MinimaxQ", _add_solver_fields),

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from awesome_marl._stored._envs import upgrade_env
+from awesome_marl._stored._migrations import UNVERSIONED, upgrade
 from awesome_marl._types import Observation
 from awesome_marl.envs._fixed import Fixed
 from awesome_marl.games._noise import Noise, noise_generator
@@ -55,6 +55,6 @@ class History:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        upgrade_env(self)
+        upgrade(self, UNVERSIONED)
         if self._noise_rng:  # Vectorisers clone an env by pickling it.
             self._noise_rng = noise_generator(None)

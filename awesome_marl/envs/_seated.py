@@ -9,7 +9,7 @@ from pettingzoo.utils.wrappers import BaseParallelWrapper
 
 from awesome_marl._checks import checked_seed
 from awesome_marl._errors import InputError
-from awesome_marl._stored._envs import upgrade_env
+from awesome_marl._stored._migrations import UNVERSIONED, upgrade
 from awesome_marl.envs._fixed import Fixed, Seats
 from awesome_marl.envs._repeated_game import Actions, Infos, Step, checked_actions
 from awesome_marl.envs._seating import Occupant, Seating, Spares, are_the_same, next_seed
@@ -119,7 +119,7 @@ class SeatedWrapper(BaseParallelWrapper):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
-        upgrade_env(self)
+        upgrade(self, UNVERSIONED)
         self._policies = Seats(self._policies, self._replace)
         # Vectorisers clone an env by pickling it, and the clones must not play in lockstep.
         self._rng = np.random.default_rng()
