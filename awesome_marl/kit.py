@@ -1,4 +1,7 @@
-"""What a learner is written with. Every built-in learner uses this and nothing more.
+"""What a learner is written with.
+
+The built-in learners use this, the package's public names and one another. The AWESOMEs alone also
+use private helpers, for count games and for checking schedules.
 
 The functions of the first group are plain Python, and compile into any rule that calls them.
 """
