@@ -62,22 +62,31 @@ def test_a_tournament_is_read_and_extended(tmp_path):
     pd.testing.assert_frame_equal(stored[shared], today[shared], check_dtype=False, rtol=0, atol=0)
 
 
-@pytest.fixture
-def tournament_of_objects(tmp_path):
-    store = sqlite3.connect(tmp_path / "tournament.sqlite")
-    store.executescript(lzma.decompress((STORED / "objects_v3.sql.xz").read_bytes()).decode())
+def restore(name, folder):
+    store = sqlite3.connect(folder / "tournament.sqlite")
+    store.executescript(lzma.decompress((STORED / name).read_bytes()).decode())
     store.close()
-    return tmp_path
+    return am.load_tournament(folder).played
 
 
-def test_a_tournament_of_policy_objects_resumes(tournament_of_objects):
-    objects, stored = write_tournament.objects(), am.load_tournament(tournament_of_objects).played
-    corrected = [
-        label for label in objects if label.startswith(("manipulator", "s_plus_plus after 437"))
-    ]
-    result = write_tournament.run(objects, tournament_of_objects, replay=corrected)
+def test_a_tournament_of_policy_objects_resumes(tmp_path):
+    objects, stored = write_tournament.objects(), restore("objects_v3.sql.xz", tmp_path)
+    corrected = [it for it in objects if it.startswith(("manipulator", "s_plus_plus after 437"))]
+    result = write_tournament.run(objects, tmp_path, replay=corrected)
     assert result.played == stored >= len(objects)
     assert result.reused == stored * (len(objects) - len(corrected)) // len(objects)
+
+
+def test_objects_from_before_the_last_version_of_pickles_resume(tmp_path):
+    specs, stored = (
+        ("q_learning", "fast_awesome", "safe_awesome", "nash_q", "minimax_q"),
+        restore("objects_v2.sql.xz", tmp_path),
+    )
+    objects = {f"{it} after {n}": write_tournament.trained(it, n) for it in specs for n in (0, 437)}
+    options = {"opponents": ["uniform"], "seeds": 1, "rounds": 30, "workers": 1, "report": False}
+    assert (
+        am.tournament(write_tournament.GAME, objects, out=tmp_path, **options).reused == stored > 0
+    )
 
 
 def test_a_config_repeats_its_tournament(tmp_path):

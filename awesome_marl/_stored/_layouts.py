@@ -62,6 +62,9 @@ def out_of_parts(state: Fields, kind: type) -> None:
     likeliest = [np.argsort(-row[:size].round(6), kind="stable")[:2] for row, size in profile]
     calls = np.array([two[np.roll(_CALL, -seat) % len(two)] for seat, two in enumerate(likeliest)])
     moves = [(new or f"gone.{old.partition('.')[2]}", old) for old, new in _moves(listed)]
+    if state["_pickle_version"] == 2:  # Two fields came earlier then.
+        for name, follows in (("plan", "skeleton.phase"), ("steady.rounds", "steady.action")):
+            moves.insert([old for _, old in moves].index(follows), (name, name))
     for name, zero in (("_me", np.float64(0)), ("_initial", 0.0)):
         fields = {key: value for key, value in state[name].items() if key != "calls"}
         state[name] = _moved(fields | {"gone": {"calls": calls, "bonus": zero}}, moves)

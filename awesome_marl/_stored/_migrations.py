@@ -87,6 +87,12 @@ def _add_solver_fields(policy: Any, _: type) -> None:
     policy._me, policy._initial = policy._me | added, policy._initial | added
 
 
+def _drop_solver_fields(state: dict[str, Any], _: type) -> None:
+    added = () if state["_me"]["lag"] else ("lag", "is_stale", "solved_at", "solver", "matrix")
+    for name in ("_me", "_initial"):
+        state[name] = {key: value for key, value in state[name].items() if key not in added}
+
+
 def _correct_the_start(policy: Any, kind: type, *names: str) -> None:
     """It goes on with the aims that it had, and takes the corrected ones when it is reset."""
     fresh = kind(policy.game, policy.player)._initial
@@ -140,8 +146,8 @@ _MIGRATIONS = (
     _Migration(UNVERSIONED, "SeatedWrapper", _add_pools),
     _Migration(1, "SeatedPolicy", _publish_n_actions),
     _Migration(1, "Learner", _type_the_arrays),
-    _Migration(2, "MinimaxQ", _add_solver_fields),
-    _Migration(2, "NashQ", _add_solver_fields),
+    _Migration(2, "MinimaxQ", _add_solver_fields, _drop_solver_fields),
+    _Migration(2, "NashQ", _add_solver_fields, _drop_solver_fields),
     _Migration(3, "SPlusPlus", _correct_s_plus_plus),
     _Migration(3, "Manipulator", _correct_manipulator),
     _Migration(3, "FictitiousPlay", _restore_first_values),
