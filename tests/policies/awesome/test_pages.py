@@ -1,0 +1,57 @@
+"""The tables of constants in the three larger AWESOMEs' pages agree with the code."""
+
+import importlib
+import re
+
+import pytest
+from helpers import ROOT
+
+pytestmark = pytest.mark.quick
+
+PACKAGE = ROOT / "awesome_marl/policies/awesome"
+FOLDERS = {"safe": ("parts", "safe"), "curious": ("curious",), "cooperative": ("cooperative",)}
+NOT_SETTINGS = {
+    *("PHASES", "ROLL_CALL", "EQUILIBRIUM", "FREE", "ANNOUNCING", "DEAL", "FOR_EVER"),
+    *("FOLLOWING", "PLAIN", "BY_THEIR_ACTION", "BY_OWN_ACTION", "_WEIGHTS"),
+}
+"""Names for cases, and one array that follows from other constants."""
+
+
+def tabled(variant):
+    """The page's values, by file and name. A row without a file has that of the row above."""
+    page = (ROOT / f"docs/{variant}-awesome.md").read_text("utf-8")
+    rows = re.findall(r"^\|(.*)\|$", page.partition("\n## Constants\n")[2], re.MULTILINE)
+    found, file = {}, None
+    for row in rows[2:]:
+        place, names, _, values, _ = row.split("|")
+        file = place.strip(" `") or file
+        values = eval(f"[{values.replace('^', '**')}]", {"__builtins__": {}})
+        for name, value in zip(re.findall(r"`(\w+)`", names), values, strict=True):
+            found[file, name] = value
+    return found
+
+
+def in_the_code(file, name):
+    module = file.removesuffix(".py").replace("/", ".")
+    return getattr(importlib.import_module(f"awesome_marl.policies.awesome.{module}"), name)
+
+
+@pytest.mark.parametrize("variant", FOLDERS)
+def test_each_constant_in_the_table_has_that_value_in_the_code(variant):
+    table = tabled(variant)
+    assert table
+    assert table == {key: in_the_code(*key) for key in table}
+
+
+@pytest.mark.parametrize("variant", FOLDERS)
+def test_each_constant_in_the_code_is_in_the_table(variant):
+    defined = {
+        (f"{folder}/{path.name}", name)
+        for folder in FOLDERS[variant]
+        for path in (PACKAGE / folder).glob("*.py")
+        for names in re.findall(r"^([A-Z_][A-Z_, ]*) = ", path.read_text("utf-8"), re.MULTILINE)
+        for name in names.split(", ")
+        if name not in NOT_SETTINGS
+    }
+    assert defined
+    assert defined - tabled(variant).keys() == set()
