@@ -1,4 +1,4 @@
-"""What each command prints. Each returns its exit status."""
+"""What each command prints. One that can partly fail returns its exit status."""
 
 import inspect
 import logging
@@ -17,16 +17,17 @@ from awesome_marl.cli._printing import print_json, print_table
 from awesome_marl.cli._solve import run_solve as run_solve
 from awesome_marl.games._load import NAMED_GAMES
 from awesome_marl.games._payoffs import describe_size
+from awesome_marl.learning._context import setting
 from awesome_marl.learning.compiler._binding import announcing, say_compiling
 
 
-def run_list(options: Namespace) -> int:
+def run_list(options: Namespace) -> None:
     from awesome_marl.cli._describe import describe
     from awesome_marl.seating._registry import COLLECTIONS, POLICIES
 
     if options.name is not None:
         describe(options.name)
-        return 0
+        return
     games = [["Game", "Size", "Options", "About"]]
     for name, build in NAMED_GAMES.items():
         parameters = ", ".join(inspect.signature(build).parameters)
@@ -37,7 +38,6 @@ def run_list(options: Namespace) -> int:
     facts = (policy.about for policy in (POLICIES | COLLECTIONS).values())
     policies = [[it.name, it.knows, it.sees, it.guarantees, it.games] for it in facts]
     print_table([["Policy", "Knows", "Sees", "Guarantees", "Takes"], *policies])
-    return 0
 
 
 def run_tournament(options: Namespace) -> int:
@@ -52,8 +52,7 @@ def run_tournament(options: Namespace) -> int:
         raise InputError(f"a tournament needs {' and '.join(missing)}, or --config")
     if options.scheduler:
         logging.disable(logging.ERROR)  # Dask logs tracebacks for faults that we report ourselves.
-    marker = command_line.set(shlex.join(["awesome-marl", *options.words]))
-    try:
+    with setting(command_line, shlex.join(["awesome-marl", *options.words])):
         result = am.tournament(
             **settings,
             out=options.out,
@@ -63,8 +62,6 @@ def run_tournament(options: Namespace) -> int:
             report=not options.no_report,
             replay=options.replay,
         )
-    finally:
-        command_line.reset(marker)
     against = "against the field" if result._summary.field.is_common else "in its own matches"
     print(f"Reward {against} (0 is a seat's worst payoff, 1 its best)\n")
     print_table(
@@ -96,12 +93,11 @@ def run_tournament(options: Namespace) -> int:
     return 1 if result.failed else 0
 
 
-def run_report(options: Namespace) -> int:
+def run_report(options: Namespace) -> None:
     print(am.report(options.folder, options.columns))
-    return 0
 
 
-def run_roshambo(options: Namespace) -> int:
+def run_roshambo(options: Namespace) -> None:
     from awesome_marl.arena.studies._roshambo import PUBLISHED, roshambo_scores
 
     with announcing(say_compiling):
@@ -113,7 +109,7 @@ def run_roshambo(options: Namespace) -> int:
             for label, score in scores.items()
         }
         print_json({"episodes": options.episodes, "seed": options.seed, "policies": by_policy})
-        return 0
+        return
     rows = [
         [
             label,
@@ -132,4 +128,3 @@ def run_roshambo(options: Namespace) -> int:
     header = ["Policy", "Return", "Exploitability", "Aggregate", "Worst bot"]
     print_table([header, *rows], numbers=(1, 2, 3))
     print(f"\nNoise alone can add up to about {57 / options.episodes**0.5:.0f} to exploitability.")
-    return 0

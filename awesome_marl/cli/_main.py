@@ -31,7 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
                     traceback.print_exc()
                 raise
         sys.stdout.flush()
-        return status
+        return status or 0
     except InputError as error:
         return _stop(str(error), BAD_INPUT)
     except BrokenPipeError:  # The reader, such as `head`, has had enough.

@@ -108,14 +108,8 @@ def _add_tournament(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(end_probability=None, self_play=None)
     parser.add_argument("--workers", type=_count, metavar="N", help="default: one a core")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
-    parser.add_argument(
-        "--replay",
-        metavar="P",
-        nargs="+",
-        action="extend",
-        default=[],
-        help="discard these policies' stored matches, and play them again",
-    )
+    replay = "discard these policies' stored matches, and play them again"
+    parser.add_argument("--replay", metavar="P", default=[], help=replay, **many)
     parser.add_argument("--no-report", action="store_true", help="write the CSV files only")
     _add_file_options(parser)
 

@@ -17,7 +17,7 @@ from awesome_marl.learning.compiler._binding import announcing, say_compiling
 _PLOT_FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 
-def run_play(options: Namespace) -> int:
+def run_play(options: Namespace) -> None:
     game, plot = chosen_game(options), options.plot and _plot_path(options.plot)
     has_person = "human" in options.policies
     look = {"unit": " rounds", "unit_scale": True, "delay": 1, "leave": False}
@@ -44,7 +44,6 @@ def run_play(options: Namespace) -> int:
             raise
     else:
         _show(options, result, plot)
-    return 0
 
 
 def _show(options: Namespace, result: "am.MatchResult", plot: Path | None) -> None:
