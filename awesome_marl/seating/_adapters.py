@@ -66,8 +66,8 @@ def from_function(
     array([0.99, 0.99])
     """
     memory, home = whole_number("memory", memory, 1), checked_home(player, own_first)
-    factory = functools.partial(_Function, function=function, memory=memory, home=home)
-    return _named(factory, getattr(function, "__name__", "function"))
+    name = getattr(function, "__name__", "function")
+    return _factory(_Function, name, function=function, memory=memory, home=home)
 
 
 def from_sb3(
@@ -117,10 +117,8 @@ def from_sb3(
         seat.get("player") if player is None else player,
         seat.get("own_first", False) if own_first is None else own_first,
     )
-    factory = functools.partial(
-        _StableBaselines, network=network, deterministic=deterministic, home=home, steps=steps
-    )
-    return _named(factory, type(model).__name__)
+    options = {"network": network, "deterministic": deterministic, "home": home, "steps": steps}
+    return _factory(_StableBaselines, type(model).__name__, **options)
 
 
 def from_openspiel(
@@ -159,7 +157,7 @@ def from_openspiel(
         options["episode_length"] = math.inf
     elif episode_length is not None:  # Stored fingerprints lack the default.
         options["episode_length"] = whole_number("episode_length", episode_length, 1)
-    return _named(functools.partial(_OpenSpiel, **options), "openspiel")
+    return _factory(_OpenSpiel, "openspiel", **options)
 
 
 def is_adapter(source: object) -> bool:
@@ -189,7 +187,8 @@ def frozen_adapter(policy: Any, explore: bool) -> Policy:
     return policy
 
 
-def _named(factory: Any, name: str) -> Factory:
+def _factory(kind: type[Adapter], name: str, **options: Any) -> Factory:
+    factory: Any = functools.partial(kind, **options)
     factory.__name__ = name
     return factory
 
