@@ -3,16 +3,13 @@
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import About, Floats, Ints, State
+from awesome_marl.kit import About, Floats, Ints
 from awesome_marl.policies.value import _matrix_game
-from awesome_marl.policies.value._stage_q import StageQ, explore, learn_values
+from awesome_marl.policies.value._stage_q import StageQ, StageQState, explore, learn_values
 
 
-class _MinimaxQState(State):
+class _MinimaxQState(StageQState):
     matrix: Floats
-    policy: Floats
-    state_values: Floats
-    tables: Floats
 
 
 class MinimaxQ(StageQ):

@@ -3,17 +3,11 @@
 import math
 
 from awesome_marl import StageGame, kit, nash_equilibrium
-from awesome_marl.kit import About, Floats, Ints, State
-from awesome_marl.policies.value._stage_q import StageQ, explore, learn_values
+from awesome_marl.kit import About, Floats, Ints
+from awesome_marl.policies.value._stage_q import StageQ, StageQState, explore, learn_values
 
 _CLEAR = 1e-6
 """A difference that rounding the tables, as `_solve` does, cannot turn into a tie."""
-
-
-class _NashQState(State):
-    policy: Floats
-    state_values: Floats
-    tables: Floats
 
 
 class NashQ(StageQ):
@@ -49,7 +43,7 @@ class NashQ(StageQ):
     _values_every_player = True
 
     @staticmethod
-    def rule(me: _NashQState, actions: Ints, reward: float) -> None:
+    def rule(me: StageQState, actions: Ints, reward: float) -> None:
         if learn_values(me, actions, me.all_rewards):
             me.wants_python = not _play_clear_pure_equilibrium(me)
         explore(me)
@@ -62,7 +56,7 @@ class NashQ(StageQ):
         return profile[self.player], values
 
 
-def _play_clear_pure_equilibrium(me: _NashQState) -> bool:
+def _play_clear_pure_equilibrium(me: StageQState) -> bool:
     """Take the pure equilibrium that `nash_equilibrium` surely would, if there is just one."""
     found = -1
     for joint in range(me.tables.shape[1]):
@@ -82,7 +76,7 @@ def _play_clear_pure_equilibrium(me: _NashQState) -> bool:
     return True
 
 
-def _stability(me: _NashQState, joint: int) -> float:
+def _stability(me: StageQState, joint: int) -> float:
     """The least that any player would lose by leaving this joint action."""
     margin, stride = math.inf, me.tables.shape[1]
     for player in range(len(me.sizes)):

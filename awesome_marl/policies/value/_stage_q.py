@@ -16,7 +16,13 @@ _SAMPLE_AVERAGE = Decay(1.0)
 _EPSILON = Decay(1.0, scale=4.0, power=0.5)
 
 
-def learn_values(me: State, actions: Ints, rewards: Floats | tuple[float]) -> bool:
+class StageQState(State):
+    policy: Floats
+    state_values: Floats
+    tables: Floats
+
+
+def learn_values(me: StageQState, actions: Ints, rewards: Floats | tuple[float]) -> bool:
     """Move each table towards its reward, and tell whether it is time to solve the game again."""
     joint = kit.joint_index(actions, me.sizes, -1)
     step = kit.rate_at(me.learning_rate, me.visits[joint])
@@ -33,7 +39,7 @@ def learn_values(me: State, actions: Ints, rewards: Floats | tuple[float]) -> bo
     return True
 
 
-def explore(me: State) -> None:
+def explore(me: StageQState) -> None:
     kit.mix_with_uniform(me.policy, kit.rate_at(me.epsilon, me.rounds), me.strategy)
 
 
