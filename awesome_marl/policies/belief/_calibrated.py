@@ -10,19 +10,22 @@ import math
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import About, Floats, GameLike, Ints, Learner, State
+from awesome_marl.kit import About, Floats, GameLike, Ints, Learner
+from awesome_marl.policies._fields import Fields
 from awesome_marl.policies.belief._markov import stationary_distribution
 
 _DEFAULT_FORECASTS, _MOST_FORECASTS = 21, 300
 
 
-class _CalibratedState(State):
-    chances: Floats
-    grid: Floats
-    losses: Floats
-    moves: Floats
-    regrets: Floats
-    responses: Ints
+class _CalibratedState(Fields):
+    def __init__(self, grid: Floats, payoffs: Floats, tie: float) -> None:
+        self.grid = grid
+        # By outcome and forecast, less a constant.
+        self.losses: Floats = (grid**2).sum(axis=1) - 2 * grid.T
+        self.responses = [kit.first_best(values, tie) for values in grid @ payoffs]
+        self.chances: Floats = np.full(len(grid), 1 / len(grid))
+        self.regrets = np.zeros((len(grid), len(grid)))
+        self.moves = np.zeros((len(grid), len(grid)))
 
 
 class Calibrated(Learner):
@@ -67,15 +70,7 @@ class Calibrated(Learner):
         self.require(size <= _MOST_FORECASTS, f"a grid of at most {_MOST_FORECASTS} forecasts")
         choices = itertools.combinations_with_replacement(range(outcomes), resolution)
         grid = np.array([np.bincount(it, minlength=outcomes) for it in choices]) / resolution
-        self.begin(
-            grid=grid,
-            # By outcome and forecast, less a constant.
-            losses=(grid**2).sum(axis=1) - 2 * grid.T,
-            responses=[kit.first_best(values, self.tie_tolerance()) for values in grid @ payoffs],
-            chances=np.full(size, 1 / size),
-            regrets=np.zeros((size, size)),
-            moves=np.zeros((size, size)),
-        )
+        self.begin(**_CalibratedState(grid, payoffs, self.tie_tolerance()).as_dict())
 
     def after_reset(self) -> None:
         _respond(self.me)

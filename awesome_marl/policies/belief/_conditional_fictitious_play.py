@@ -8,7 +8,8 @@ import math
 import numpy as np
 
 from awesome_marl import InputError, kit
-from awesome_marl.kit import About, Floats, GameLike, Ints, Learner, State
+from awesome_marl.kit import About, Floats, GameLike, Ints, Learner
+from awesome_marl.policies._fields import Fields
 from awesome_marl.policies.belief._markov import stationary_distribution
 
 _FORMS = ("fixed_point", "cahn", "last_round")
@@ -16,16 +17,20 @@ _FIXED_POINT, _CAHN, _LAST_ROUND = range(3)
 _TEMPERATURE = 0.02
 
 
-class _ConditionalFictitiousPlayState(State):
-    category: int
-    form: int
-    inertia: float
-    means: Floats
-    moves: Floats
-    payoffs: Floats
-    responses: Floats
-    temperature: float
-    visits: Ints
+class _ConditionalState(Fields):
+    def __init__(
+        self, payoffs: Floats, categories: int, form: str, temperature: object, inertia: float
+    ) -> None:
+        size = payoffs.shape[1]
+        self.payoffs = payoffs
+        self.means = np.zeros((categories, size))
+        self.visits = np.zeros(categories, dtype=np.int64)
+        self.responses: Floats = np.full((categories, size), 1 / size)
+        self.moves = np.zeros((size, size) if form == "fixed_point" else (0, 0))
+        self.category = 0
+        self.form = _FORMS.index(form)
+        self.temperature = kit.real_number("temperature", temperature, 0, ends="()")
+        self.inertia = kit.real_number("inertia", inertia, 1)
 
 
 class ConditionalFictitiousPlay(Learner):
@@ -82,22 +87,12 @@ class ConditionalFictitiousPlay(Learner):
         # One more for the first round, which has no previous one.
         categories = math.prod(self.game.action_counts) + 1 if form == "last_round" else size
         self.require(categories * size <= 10**7, "at most ten million mean payoffs")
-        self.begin(
-            payoffs=self.payoff_rows(),
-            means=np.zeros((categories, size)),
-            visits=np.zeros(categories, dtype=np.int64),
-            responses=np.full((categories, size), 1 / size),
-            moves=np.zeros((size, size) if form == "fixed_point" else (0, 0)),
-            category=0,
-            form=_FORMS.index(form),
-            temperature=kit.real_number(
-                "temperature", _TEMPERATURE if given is None else given, 0, ends="()"
-            ),
-            inertia=kit.real_number("inertia", inertia, 1),
-        )
+        chosen = _TEMPERATURE if given is None else given
+        state = _ConditionalState(self.payoff_rows(), categories, form, chosen, inertia)
+        self.begin(**state.as_dict())
 
     @staticmethod
-    def rule(me: _ConditionalFictitiousPlayState, actions: Ints, reward: float) -> None:
+    def rule(me: _ConditionalState, actions: Ints, reward: float) -> None:
         played, payoffs = actions[me.player], me.payoffs[kit.others_row(me, actions)]
         category = me.category if me.form == _LAST_ROUND else played
         me.visits[category] += 1

@@ -9,23 +9,28 @@ import math
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import About, Floats, GameLike, Ints, Learner, State
+from awesome_marl.kit import About, Floats, GameLike, Ints, Learner
+from awesome_marl.policies._fields import Fields
 from awesome_marl.policies.belief._look_ahead import joint_numbers, value_actions
 
 _MAX_VALUES = 10_000_000
 _PRECISION = 1e-4
 
 
-class _RMaxState(State):
-    counts: Ints
-    joints: Ints
-    known: int
-    memory: int
-    plan_at: Ints
-    state: int
-    state_values: Floats
-    values: Floats
-    visits: Ints
+class _RMaxState(Fields):
+    def __init__(self, learner: Learner, memory: int, known: int, discount: float) -> None:
+        self.payoffs = learner.own_payoffs()
+        self.joints = joint_numbers(learner.game.action_counts, learner.player)
+        states = self.joints.size**memory
+        self.counts = np.zeros((states, len(self.payoffs)), dtype=np.int64)
+        self.visits = np.zeros(states, dtype=np.int64)
+        self.plan_at: Ints = np.full(states, known)
+        self.state_values: Floats = np.full(states, 1 / (1 - discount))
+        self.values = np.zeros(learner.n_actions)
+        self.state = 0
+        self.memory = memory
+        self.known = known
+        self.discount = discount
 
 
 class RMax(Learner):
@@ -70,27 +75,14 @@ class RMax(Learner):
         discount: float = 0.95,
     ) -> None:
         super().__init__(game, player, seed)
-        memory, sizes = kit.whole_number("memory", memory, 0, 30), self.game.action_counts
-        payoffs, states = self.own_payoffs(), math.prod(sizes) ** memory
+        memory = kit.whole_number("memory", memory, 0, 30)
         self.require(
-            states * payoffs.size <= _MAX_VALUES,
+            self.own_payoffs().size ** (memory + 1) <= _MAX_VALUES,
             f"at most {_MAX_VALUES:,} states times joint actions, and so less than memory={memory}",
         )
         known = kit.whole_number("known", known, 1, 10**15)
         discount = kit.real_number("discount", discount, 0, 0.999)
-        self.begin(
-            payoffs=payoffs,
-            joints=joint_numbers(sizes, self.player),
-            counts=np.zeros((states, len(payoffs)), dtype=np.int64),
-            visits=np.zeros(states, dtype=np.int64),
-            plan_at=np.full(states, known),
-            state_values=np.full(states, 1 / (1 - discount)),
-            values=np.zeros(self.n_actions),
-            state=0,
-            memory=memory,
-            known=known,
-            discount=discount,
-        )
+        self.begin(**_RMaxState(self, memory, known, discount).as_dict())
 
     @staticmethod
     def rule(me: _RMaxState, actions: Ints, reward: float) -> None:

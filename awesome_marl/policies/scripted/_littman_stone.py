@@ -2,20 +2,23 @@
 
 import numpy as np
 
-from awesome_marl import kit, repeated_equilibrium
-from awesome_marl.kit import About, Floats, GameLike, Ints, State
+from awesome_marl import RepeatedEquilibrium, kit, repeated_equilibrium
+from awesome_marl.kit import About, GameLike, Ints
+from awesome_marl.policies._fields import Fields
 from awesome_marl.policies.scripted._script import Script
 
 
-class _LittmanStoneState(State):
-    attack: Floats
-    defence: Floats
-    joints: Ints
-    lengths: Ints
-    punishment_left: int
-    punishments: Ints
-    rounds_in_step: int
-    step: int
+class _LittmanStoneState(Fields):
+    def __init__(self, found: RepeatedEquilibrium, player: int) -> None:
+        self.strategy = found.strategies[player]
+        self.joints = np.array([joint for joint, _ in found.cycle], dtype=np.int64).reshape(-1, 2)
+        self.lengths = np.array([rounds for _, rounds in found.cycle], dtype=np.int64)
+        self.attack = found.attacks[player]
+        self.defence = found.strategies[player]
+        self.punishments = found.punishments
+        self.step = 0
+        self.rounds_in_step = 0
+        self.punishment_left = 0
 
 
 class LittmanStone(Script):
@@ -40,18 +43,7 @@ class LittmanStone(Script):
 
     def __init__(self, game: GameLike, player: int, seed: int | None = None) -> None:
         super().__init__(game, player, seed)
-        found = repeated_equilibrium(self.game)
-        self.begin(
-            strategy=found.strategies[self.player],
-            joints=np.array([joint for joint, _ in found.cycle], dtype=np.int64).reshape(-1, 2),
-            lengths=np.array([rounds for _, rounds in found.cycle], dtype=np.int64),
-            attack=found.attacks[self.player],
-            defence=found.strategies[self.player],
-            punishments=found.punishments,
-            step=0,
-            rounds_in_step=0,
-            punishment_left=0,
-        )
+        self.begin(**_LittmanStoneState(repeated_equilibrium(self.game), self.player).as_dict())
 
     def after_reset(self) -> None:
         if len(self.me.joints):

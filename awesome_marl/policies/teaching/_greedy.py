@@ -3,7 +3,8 @@
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import Floats, Ints, State
+from awesome_marl.kit import Floats
+from awesome_marl.policies._fields import Fields
 from awesome_marl.policies.belief._look_ahead import joint_numbers, value_actions
 from awesome_marl.policies.teaching._targets import DISCOUNT
 
@@ -11,26 +12,17 @@ _PRIOR = 0.01
 """A count for each action, so that an unvisited state has a uniform forecast."""
 
 
-class GreedyState(State):
-    counts: Floats
-    discount: float
-    joints: Ints
-    payoffs: Floats
-    state: int
-    state_values: Floats
-    values: Floats
-
-
-def initial_state(payoffs: Floats, sizes: tuple[int, ...], player: int) -> dict[str, object]:
-    return {
-        "payoffs": payoffs,
-        "joints": joint_numbers(sizes, player),
-        "counts": np.full((payoffs.size, len(payoffs)), _PRIOR),
-        "state_values": np.full(payoffs.size, payoffs.mean(axis=0).max() / (1 - DISCOUNT)),
-        "values": np.zeros(sizes[player]),
-        "discount": DISCOUNT,
-        "state": -1,
-    }
+class GreedyState(Fields):
+    def __init__(self, payoffs: Floats, sizes: tuple[int, ...], player: int) -> None:
+        self.payoffs = payoffs
+        self.joints = joint_numbers(sizes, player)
+        self.counts: Floats = np.full((payoffs.size, len(payoffs)), _PRIOR)
+        self.state_values: Floats = np.full(
+            payoffs.size, payoffs.mean(axis=0).max() / (1 - DISCOUNT)
+        )
+        self.values = np.zeros(sizes[player])
+        self.discount = DISCOUNT
+        self.state = -1
 
 
 def observe(greedy: GreedyState, own: int, other: int) -> None:

@@ -6,7 +6,8 @@ It is for two players, knows the game and observes the joint actions.
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import About, Floats, GameLike, Ints, Learner, State
+from awesome_marl.kit import About, Floats, GameLike, Ints, Learner
+from awesome_marl.policies._fields import Fields
 from awesome_marl.policies.teaching import _greedy
 from awesome_marl.policies.teaching._targets import next_step, targets_of
 
@@ -18,19 +19,25 @@ TOLERANCE = 0.025
 _SWITCHES_A_PERIOD = 0.5
 
 
-class _ManipulatorState(State):
-    attack: Floats
-    counts: Floats
-    leads: bool
-    maximin: Floats
-    promise: float
-    recent_total: float
-    rewards: Floats
-    seems_stationary: bool
-    step: int
-    target: Ints
-    total: float
-    value: float
+class _ManipulatorState(Fields):
+    def __init__(self, learner: Learner, horizon: int) -> None:
+        payoffs, player, targets = learner.own_payoffs(), learner.player, targets_of(learner)
+        period = kit.whole_number("horizon", horizon, PERIODS, 10**8) // PERIODS
+        worth = (targets.means[:, player] * targets.needs_one_attack).round(9)
+        bully = int(worth.argmax()) if worth.any() else targets.bully(player)
+        self.strategy = kit.pure_strategy(targets.joints[bully, 0, player], learner.n_actions)
+        self.target: Ints = targets.joints[bully]
+        self.promise: float = targets.means[bully, player]
+        self.attack = targets.attacks[player]
+        self.maximin, self.value = kit.maximin(payoffs.round(9))
+        self.greedy = _greedy.GreedyState(payoffs, learner.game.action_counts, player)
+        self.rewards = np.zeros(period)
+        self.recent_total = 0.0
+        self.total = 0.0
+        self.counts = np.zeros((2, payoffs.size, len(payoffs)))
+        self.step = 0
+        self.leads = True
+        self.seems_stationary = False
 
 
 class Manipulator(Learner):
@@ -74,27 +81,7 @@ class Manipulator(Learner):
         self, game: GameLike, player: int, seed: int | None = None, *, horizon: int = 50_000
     ) -> None:
         super().__init__(game, player, seed)
-        payoffs, player = self.own_payoffs(), self.player
-        targets, (maximin, value) = targets_of(self), kit.maximin(payoffs.round(9))
-        period = kit.whole_number("horizon", horizon, PERIODS, 10**8) // PERIODS
-        worth = (targets.means[:, player] * targets.needs_one_attack).round(9)
-        bully = int(worth.argmax()) if worth.any() else targets.bully(player)
-        self.begin(
-            strategy=kit.pure_strategy(targets.joints[bully, 0, player], self.n_actions),
-            target=targets.joints[bully],
-            promise=targets.means[bully, player],
-            attack=targets.attacks[player],
-            maximin=maximin,
-            value=value,
-            greedy=_greedy.initial_state(payoffs, self.game.action_counts, player),
-            rewards=np.zeros(period),
-            recent_total=0.0,
-            total=0.0,
-            counts=np.zeros((2, payoffs.size, len(payoffs))),
-            step=0,
-            leads=True,
-            seems_stationary=False,
-        )
+        self.begin(**_ManipulatorState(self, horizon).as_dict())
 
     @staticmethod
     def rule(me: _ManipulatorState, actions: Ints, reward: float) -> None:
@@ -146,5 +133,5 @@ def _change(me: _ManipulatorState) -> float:
     return largest
 
 
-def _share(counts: kit.Floats, action: int) -> float:
+def _share(counts: Floats, action: int) -> float:
     return counts[action] / kit.total(counts) if kit.total(counts) else 1 / len(counts)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import About, Floats, GameLike, Ints, Learner, State
+from awesome_marl.kit import About, GameLike, Ints, Learner
+from awesome_marl.policies._fields import Fields
 from awesome_marl.policies.teaching import _greedy
 from awesome_marl.policies.teaching._targets import DISCOUNT, next_step, strayed, targets_of
 
@@ -16,25 +17,41 @@ _PLAUSIBLE = 0.01
 _PERMISSIBLE_LOSS = 100
 
 
-class _SPlusPlusState(State):
-    aspiration: float
-    attack: Floats
-    expert: int
-    following: Ints
-    guilt: float
-    has_given_up: bool
-    is_enforceable: Floats
-    loss: float
-    maximin: Floats
-    means: Floats
-    records: Floats
-    step: int
-    targets: Ints
-    their_last: Ints
-    their_leading: Floats
-    their_payoffs: Floats
-    uses: Ints
-    value: float
+class _Epoch(Fields):
+    def __init__(self, n_states: int) -> None:
+        self.number = 1
+        self.rounds = 0
+        self.total = 0.0
+        self.seen = np.zeros(n_states, np.int64)
+
+
+class _SPlusPlusState(Fields):
+    def __init__(self, learner: Learner) -> None:
+        payoffs, player, partner = learner.own_payoffs(), learner.player, 1 - learner.player
+        targets = targets_of(learner)
+        self.targets = targets.joints
+        self.means = targets.means
+        self.is_enforceable = targets.is_enforceable[:, player]
+        self.their_leading = targets.leading[partner]
+        self.following = targets.following[player]
+        self.attack = targets.attacks[player]
+        self.their_payoffs = learner.unit_payoffs()[partner].ravel()
+        self.maximin, self.value = kit.maximin(payoffs.round(9))
+        self.greedy = _greedy.GreedyState(payoffs, learner.game.action_counts, player)
+        self.their_last: Ints = np.full(payoffs.size, -1)
+        n_experts, self.aspiration = FIRST_LEADER, self.value
+        if targets.are_acceptable:
+            n_experts += 2 * len(targets.means)
+            self.aspiration = targets.means[targets.bully(player), player]
+        self.expert = NOBODY
+        self.is_eligible = np.zeros(n_experts, dtype=bool)
+        self.records = np.ones(n_experts)
+        self.uses = np.zeros(n_experts, dtype=np.int64)
+        self.epoch = _Epoch(payoffs.size)
+        self.guilt = 0.0
+        self.step = 0
+        self.loss = 0.0
+        self.has_given_up = False
 
 
 class SPlusPlus(Learner):
@@ -70,40 +87,7 @@ class SPlusPlus(Learner):
 
     def __init__(self, game: GameLike, player: int, seed: int | None = None) -> None:
         super().__init__(game, player, seed)
-        payoffs, player, partner = self.own_payoffs(), self.player, 1 - self.player
-        targets, (maximin, value) = targets_of(self), kit.maximin(payoffs.round(9))
-        n_experts, aspiration = FIRST_LEADER, value
-        if targets.are_acceptable:
-            n_experts += 2 * len(targets.means)
-            aspiration = targets.means[targets.bully(player), player]
-        self.begin(
-            targets=targets.joints,
-            means=targets.means,
-            is_enforceable=targets.is_enforceable[:, player],
-            their_leading=targets.leading[partner],
-            following=targets.following[player],
-            attack=targets.attacks[player],
-            their_payoffs=self.unit_payoffs()[partner].ravel(),
-            maximin=maximin,
-            value=value,
-            greedy=_greedy.initial_state(payoffs, self.game.action_counts, player),
-            their_last=np.full(payoffs.size, -1),
-            aspiration=aspiration,
-            expert=NOBODY,
-            is_eligible=np.zeros(n_experts, dtype=bool),
-            records=np.ones(n_experts),
-            uses=np.zeros(n_experts, dtype=np.int64),
-            epoch={
-                "number": 1,
-                "rounds": 0,
-                "total": 0.0,
-                "seen": np.zeros(payoffs.size, np.int64),
-            },
-            guilt=0.0,
-            step=0,
-            loss=0.0,
-            has_given_up=False,
-        )
+        self.begin(**_SPlusPlusState(self).as_dict())
 
     @staticmethod
     def rule(me: _SPlusPlusState, actions: Ints, reward: float) -> None:

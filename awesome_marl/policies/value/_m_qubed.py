@@ -6,7 +6,8 @@ It knows its own payoffs and observes the joint actions.
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import About, Floats, GameLike, Ints, Learner, State
+from awesome_marl.kit import About, Floats, GameLike, Ints, Learner
+from awesome_marl.policies._fields import Fields
 from awesome_marl.policies.value._matrix_game import dot
 
 DISCOUNT = 0.95
@@ -20,19 +21,20 @@ _NEAR_THE_BEST = 0.01
 _MOST_JOINT_ACTIONS = 1000
 
 
-class _MQubedState(State):
-    best: Floats
-    has_given_up: bool
-    learning_rate: float
-    loss: float
-    maximin: Floats
-    payoffs: Floats
-    seen_at: Ints
-    state: int
-    table: Floats
-    tolerance: float
-    value: float
-    visits: Ints
+class _MQubedState(Fields):
+    def __init__(self, payoffs: Floats) -> None:
+        n_states, n_actions = payoffs.size, payoffs.shape[1]
+        self.payoffs = payoffs
+        self.maximin, self.value = kit.maximin(payoffs.round(9))
+        self.table: Floats = np.full((n_states, n_actions), 1 / (1 - DISCOUNT))
+        self.best: Floats = np.full(n_states, 1 / (1 - DISCOUNT))
+        self.visits = np.zeros(n_states, dtype=np.int64)
+        self.seen_at: Ints = np.full(n_states, -n_states)
+        self.tolerance = float(TOLERANCE_A_VALUE * n_actions * n_states)
+        self.learning_rate = 0.0
+        self.state = -1
+        self.loss = 0.0
+        self.has_given_up = False
 
 
 class MQubed(Learner):
@@ -71,21 +73,7 @@ class MQubed(Learner):
         self.require(
             payoffs.size <= _MOST_JOINT_ACTIONS, f"at most {_MOST_JOINT_ACTIONS:,} joint actions"
         )
-        maximin, value = kit.maximin(payoffs.round(9))
-        self.begin(
-            payoffs=payoffs,
-            maximin=maximin,
-            value=value,
-            table=np.full((payoffs.size, self.n_actions), 1 / (1 - DISCOUNT)),
-            best=np.full(payoffs.size, 1 / (1 - DISCOUNT)),
-            visits=np.zeros(payoffs.size, dtype=np.int64),
-            seen_at=np.full(payoffs.size, -payoffs.size),
-            tolerance=float(TOLERANCE_A_VALUE * self.n_actions * payoffs.size),
-            learning_rate=0.0,
-            state=-1,
-            loss=0.0,
-            has_given_up=False,
-        )
+        self.begin(**_MQubedState(payoffs).as_dict())
 
     def after_reset(self) -> None:
         me = self.me

@@ -8,17 +8,21 @@ import math
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import About, Decay, Floats, GameLike, Ints, Learner, Rate, State
+from awesome_marl.kit import About, Decay, GameLike, Ints, Learner, Rate
+from awesome_marl.policies._fields import Fields
 
 
-class _OptimalAdaptiveState(State):
-    epsilon: Decay
-    means: Floats
-    records: Ints
-    sampled: Ints
-    tolerance: float
-    values: Floats
-    visits: Ints
+class _OptimalAdaptiveState(Fields):
+    def __init__(
+        self, shape: tuple[int, int], samples: int, records: int, epsilon: Rate, tolerance: float
+    ) -> None:
+        self.means = np.zeros(shape)
+        self.visits = np.zeros(shape, dtype=np.int64)
+        self.records = np.zeros((records, 2), dtype=np.int64)
+        self.sampled = np.zeros(samples, dtype=np.int64)
+        self.values = np.zeros(shape[1])
+        self.epsilon = kit.checked_rate("epsilon", epsilon)
+        self.tolerance = kit.real_number("tolerance", tolerance, 0)
 
 
 class OptimalAdaptive(Learner):
@@ -70,15 +74,7 @@ class OptimalAdaptive(Learner):
         records = samples * (self.game.n_players + 2) if records is None else records
         records = kit.whole_number("records", records, samples, 100_000)
         shape = math.prod(self.game.action_counts) // self.n_actions, self.n_actions
-        self.begin(
-            means=np.zeros(shape),
-            visits=np.zeros(shape, dtype=np.int64),
-            records=np.zeros((records, 2), dtype=np.int64),
-            sampled=np.zeros(samples, dtype=np.int64),
-            values=np.zeros(self.n_actions),
-            epsilon=kit.checked_rate("epsilon", epsilon),
-            tolerance=kit.real_number("tolerance", tolerance, 0),
-        )
+        self.begin(**_OptimalAdaptiveState(shape, samples, records, epsilon, tolerance).as_dict())
 
     @staticmethod
     def rule(me: _OptimalAdaptiveState, actions: Ints, reward: float) -> None:
