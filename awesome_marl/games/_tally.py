@@ -77,11 +77,8 @@ class JointTally:
             gains = added @ (table[instead] - table[cells, None]) + self._could_have[player]
             regrets[:, player], self._could_have[player] = gains.max(axis=1), gains[-1]
         if rounds[-1]:
-            self._measured[cells], self._rounds, self._means = (
-                snapshots[-1, cells],
-                rounds[-1],
-                means[-1],
-            )
+            self._measured[cells] = snapshots[-1, cells]
+            self._rounds, self._means = rounds[-1], means[-1]
         return means, regrets * game._ordinary_scales
 
 

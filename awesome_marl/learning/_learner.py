@@ -465,12 +465,8 @@ def _kept(value: Any) -> Any:
     """A deep copy, in which a large array of zeros takes no memory."""
     if type(value) is dict:
         return {name: _kept(member) for name, member in value.items()}
-    if (
-        type(value) is np.ndarray
-        and value.size > _MANY
-        and value.dtype.kind in "biuf"
-        and is_blank(value)
-    ):
+    is_large = type(value) is np.ndarray and value.size > _MANY
+    if is_large and value.dtype.kind in "biuf" and is_blank(value):
         return np.broadcast_to(np.zeros((), value.dtype), value.shape)
     return value if type(value) in (bool, int, float, Decay) else copy.deepcopy(value)
 

@@ -145,11 +145,8 @@ def _edges(graph: Any, game: StageGame, size: int) -> Ints:
         edges = np.zeros(0)
     if edges.ndim != 2 or edges.shape[1] != 2 or edges.dtype.kind not in "iu":
         raise InputError(f"graph must list pairs of learners' numbers, not {brief(graph)}")
-    if (
-        is_bad := (edges.min(axis=1) < 0)
-        | (edges.max(axis=1) >= size)
-        | (edges[:, 0] == edges[:, 1])
-    ).any():
+    is_bad = (edges.min(axis=1) < 0) | (edges.max(axis=1) >= size) | (edges[:, 0] == edges[:, 1])
+    if is_bad.any():
         edge = tuple(edges[is_bad.argmax()].tolist())
         raise InputError(f"the edge {edge} must join two different learners from 0 to {size - 1}")
     return edges.astype(np.int64)

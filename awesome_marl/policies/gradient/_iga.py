@@ -7,17 +7,7 @@ papers' steps are infinitesimal; here they are small and decay.
 from numpy.typing import ArrayLike
 
 from awesome_marl import kit
-from awesome_marl.kit import (
-    About,
-    Decay,
-    EquilibriumLike,
-    Floats,
-    GameLike,
-    Ints,
-    Learner,
-    Rate,
-    State,
-)
+from awesome_marl.kit import About, Decay, Floats, GameLike, Ints, Learner, Rate, State
 
 _STEP = Decay(0.02, scale=100.0, power=0.75)
 
@@ -138,7 +128,7 @@ class WoLFIGA(_GradientAscent):
         step: Rate = _STEP,
         losing_ratio: float = 4.0,
         initial_strategy: ArrayLike | None = None,
-        equilibrium: EquilibriumLike = None,
+        equilibrium: kit.EquilibriumLike = None,
     ) -> None:
         super().__init__(game, player, seed, initial_strategy)
         self.begin(
