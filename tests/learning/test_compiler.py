@@ -149,13 +149,14 @@ def test_a_second_process_compiles_no_built_in():
     for name in POLICIES:
         am.play("chicken", [name, name], 20, route="compiled")
     script = (
-        "import awesome_marl as am\n"
+        "import sys, awesome_marl as am\n"
         "from awesome_marl.learning.compiler._binding import announcing\n"
         "with announcing(print):\n"
-        f"  for name in {list(POLICIES)}: am.play('chicken', [name, name], 20, route='compiled')"
+        f"  for name in {list(POLICIES)}: am.play('chicken', [name, name], 20, route='compiled')\n"
+        "assert 'numba.np.polynomial' not in sys.modules, 'it readied the compiler'"
     )
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert (run.returncode, run.stdout) == (0, "")
+    assert (run.returncode, run.stdout) == (0, ""), run.stderr
 
 
 @pytest.mark.parametrize(

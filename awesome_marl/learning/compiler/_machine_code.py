@@ -17,6 +17,7 @@ from numba.core import serialize
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
 from awesome_marl._errors import InputError
@@ -26,6 +27,7 @@ from awesome_marl.learning._state import Layout
 from awesome_marl.learning.compiler import _cache, _lowering, _pipeline
 from awesome_marl.learning.compiler._closure import Closure
 from awesome_marl.learning.compiler._diagnosis import explain
+from awesome_marl.learning.compiler._names import is_built_in
 
 # Read on import, so that it is the code that runs even if the files are upgraded meanwhile.
 _OWN_SOURCE = hashlib.sha256(
@@ -100,7 +102,11 @@ class Job:
     def _load(self) -> bool:
         if (content := _cache.read(self._key)) is None:
             return False
-        cpu_target.target_context.refresh()
+        if is_built_in(self._closure.code.co_filename):
+            # Ours links only to Numba's runtime. A refresh would import all that Numba can compile.
+            rtsys.initialize(cpu_target.target_context)
+        else:
+            cpu_target.target_context.refresh()
         try:
             parts = pickle.loads(content)
         except (ImportError, AttributeError):  # It names a user's class that is gone.
