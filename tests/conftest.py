@@ -1,3 +1,4 @@
+import compileall
 import os
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+TESTS = Path(__file__).parent
 QUICK = """
     games/test_count_game games/test_economic games/test_layouts games/test_stage_game
     games/test_surroundings envs/test_env envs/test_seated equilibria/test_enumeration
@@ -16,9 +18,17 @@ QUICK = """
 """.split()  # noqa: SIM905
 
 
+def pytest_configure(config):
+    """Make the hundreds of Pythons that the tests start cheaper. They inherit the environment."""
+    if hasattr(config, "workerinput"):
+        return
+    # Under PYTHONDONTWRITEBYTECODE, each would parse the package again.
+    compileall.compile_dir(TESTS.parent / "awesome_marl", quiet=2)
+
+
 def pytest_collection_modifyitems(items):
     for item in items:
-        if item.path.relative_to(Path(__file__).parent).as_posix().startswith(tuple(QUICK)):
+        if item.path.relative_to(TESTS).as_posix().startswith(tuple(QUICK)):
             item.add_marker("quick")
 
 
