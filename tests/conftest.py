@@ -24,6 +24,8 @@ def pytest_configure(config):
         return
     # Under PYTHONDONTWRITEBYTECODE, each would parse the package again.
     compileall.compile_dir(TESTS.parent / "awesome_marl", quiet=2)
+    # Idle BLAS threads spin, and the tests' matrices are too small to need them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def pytest_collection_modifyitems(items):
