@@ -26,6 +26,8 @@ def pytest_configure(config):
     compileall.compile_dir(TESTS.parent / "awesome_marl", quiet=2)
     # Idle BLAS threads spin, and the tests' matrices are too small to need them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    paths = os.environ.get("PYTHONPATH"), str(TESTS / "startup")
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
 
 
 def pytest_collection_modifyitems(items):

@@ -1,0 +1,6 @@
+"""Runs first in each Python that the tests start, since conftest.py puts it on PYTHONPATH."""
+
+import gc
+
+# Importing and compiling make many objects that last, which the default would scan over and over.
+gc.set_threshold(100_000)
