@@ -1,4 +1,5 @@
 import compileall
+import functools
 import os
 from pathlib import Path
 
@@ -43,3 +44,34 @@ def outside_games():
     if not folder:
         pytest.skip("AWESOME_MARL_OUTSIDE_GAMES is not set")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def lasting_backend():
+    """One backend for each number of workers, which only the end of all tests closes."""
+    from awesome_marl.arena.tournament._backends import LocalBackend
+
+    made = []
+
+    class Lasting(LocalBackend):
+        def __init__(self, workers):
+            super().__init__(workers)
+            made.append(self)
+
+        def close(self):
+            if not all(future.done() for future in filter(None, self._latest)):
+                super().close()  # A task that was left behind must not hold up the next test.
+                backend_for.cache_clear()
+
+    yield (backend_for := functools.cache(Lasting))
+    for backend in made:
+        LocalBackend.close(backend)
+
+
+@pytest.fixture
+def warm_workers(lasting_backend, monkeypatch):
+    """Tournaments share workers that stay up, as a cluster's do, and save a second each.
+
+    It is not for a test of workers, or of what must be the same in a new process.
+    """
+    monkeypatch.setattr("awesome_marl.arena.tournament._run.LocalBackend", lasting_backend)

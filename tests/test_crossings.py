@@ -175,6 +175,7 @@ def refusal(kind, way):
 
 
 @pytest.mark.parametrize(("kind", "way"), list(itertools.product(KINDS, WAYS)))
+@pytest.mark.usefixtures("warm_workers")
 def test_every_way_pays_as_the_reference_or_refuses(kind, way, tmp_path):
     game = KINDS[kind]
     if cause := refusal(kind, way):

@@ -126,6 +126,7 @@ def test_evolution_is_that_of_the_table():
     np.testing.assert_allclose(*(am.fixation(game, 9, single_population=True) for game in games))
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_a_tournament(tmp_path):
     policies = ["q_learning", "nash", "joint_action_learner"]
     result = am.tournament(

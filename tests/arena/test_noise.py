@@ -60,6 +60,7 @@ def test_reward_noise_does_not_touch_an_awesome(name):
     assert quiet.joint_counts.tolist() == noisy.joint_counts.tolist()
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_a_tournament_keeps_its_noise(tmp_path):
     options = {"out": tmp_path, "seeds": 1, "rounds": 1e6, "workers": 1, "report": False}
     am.tournament("prisoners_dilemma", "nash", tremble=1, **options)

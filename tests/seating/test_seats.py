@@ -22,6 +22,7 @@ def test_a_function_does_as_well_in_either_seat(home):
     assert am.play(RPS, ["cycle(actions=[2])", policy], 100).mean_rewards[1] == 0.98
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_an_unknown_seat_plays_in_seat_order_and_says_so(tmp_path):
     policy = am.from_function(beat_second_block)
     with pytest.warns(UserWarning, match="seat that it was made for is unknown"):

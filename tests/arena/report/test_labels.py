@@ -13,6 +13,7 @@ def texts(items):
     return [item.get_text() for item in items]
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_a_heat_maps_ticks_are_the_settings(tmp_path):
     policies = am.grid("q_learning", discount=[0.999, 0.9995, 0.9999], epsilon=[0.01, 0.1])
     options = {"seeds": 1, "rounds": 10, "workers": 1, "report": False, "self_play": True}

@@ -8,6 +8,8 @@ from helpers import ROOT, run_cli
 
 import awesome_marl as am
 
+pytestmark = pytest.mark.usefixtures("warm_workers")
+
 run = functools.partial(am.tournament, seeds=2, rounds=200, workers=1, report=False)
 
 

@@ -10,6 +10,8 @@ import awesome_marl as am
 from awesome_marl.arena.tournament._plan import Field
 from awesome_marl.arena.tournament._sweeps import sweeps_among
 
+pytestmark = pytest.mark.usefixtures("warm_workers")
+
 run = functools.partial(am.tournament, seeds=2, rounds=200, workers=1, report=False)
 
 

@@ -154,6 +154,7 @@ def test_an_annotated_class_resumes_also_from_its_config(tmp_path):
     assert "3 of them reused" in again.stdout, again.stderr
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_a_class_whose_annotations_release_0_3_counted_resumes(tmp_path, monkeypatch):
     def inspected():
         mine = defined(HEADS["plain"])
@@ -190,6 +191,7 @@ LAST_BITS = 1 + 2**-51
     "game",
     ["bertrand(players=3)", "braess(players=4)", "congestion(players=4)", "random_correlated"],
 )
+@pytest.mark.usefixtures("warm_workers")
 def test_a_config_gives_the_payoffs_of_the_machine_that_wrote_it(tmp_path, game):
     with payoffs_scaled(game.partition("(")[0], LAST_BITS):
         theirs = am.load_game(game)
@@ -212,6 +214,7 @@ def test_a_run_from_another_processor_repeats_and_resumes_exactly(tmp_path):
         am.read_config(tmp_path / "whole/config.toml")
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_a_game_that_has_really_changed_is_refused(tmp_path):
     def resume(game):
         return run({"it": game}, "uniform", out=tmp_path, self_play=True)
@@ -228,6 +231,7 @@ def test_a_game_that_has_really_changed_is_refused(tmp_path):
             am.read_config(tmp_path / "config.toml")
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_code_from_another_python_is_refused_with_the_cause(tmp_path):
     (plugin := tmp_path / "mine.py").write_text("from awesome_marl import Cycle")
     policies = {"class": defined(HEADS["plain"]), "file": f"{plugin}:Cycle", "named": am.Cycle}

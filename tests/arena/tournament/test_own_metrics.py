@@ -7,6 +7,8 @@ import pytest
 
 import awesome_marl as am
 
+pytestmark = pytest.mark.usefixtures("warm_workers")
+
 
 def run(folder, policy, **metrics):
     options = {"seeds": 2, "rounds": 20, "workers": 1, "report": False, "self_play": True}

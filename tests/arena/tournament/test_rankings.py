@@ -9,6 +9,8 @@ from scenarios import RPS
 import awesome_marl as am
 from awesome_marl.arena.tournament._robustness import nash_averages
 
+pytestmark = pytest.mark.usefixtures("warm_workers")
+
 run = functools.partial(am.tournament, seeds=2, rounds=200, workers=1, report=False)
 
 

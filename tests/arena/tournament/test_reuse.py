@@ -44,6 +44,7 @@ def test_an_edit_to_an_imported_module_is_noticed_and_can_be_replayed(tmp_path, 
     assert "(3 of them reused" in command("--replay", spec).stdout
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_a_redefined_class_or_a_retrained_object_is_noticed(tmp_path):
     def define(action, constant=0):
         cell = {"__name__": "__main__", "UNSEEN": constant}
@@ -81,6 +82,7 @@ def test_a_retrained_model_is_noticed_and_a_reloaded_one_is_not(tmp_path):
         rps(am.from_sb3(model.learn(5)))
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_a_changed_file_of_weights_is_noticed(tmp_path):
     weights = tmp_path / "weights.txt"
     (tmp_path / "mine.py").write_text(CLASS.format(action=f"int(open({str(weights)!r}).read())"))
@@ -91,6 +93,7 @@ def test_a_changed_file_of_weights_is_noticed(tmp_path):
         run(f"{tmp_path}/mine.py:Mine", out=tmp_path)
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_a_policy_that_ignores_its_seed_can_still_be_resumed(tmp_path):
     action = "int(numpy.random.default_rng().random() < 0.5)"
     (tmp_path / "mine.py").write_text("import numpy" + CLASS.format(action=action))
@@ -100,6 +103,7 @@ def test_a_policy_that_ignores_its_seed_can_still_be_resumed(tmp_path):
 
 
 @pytest.mark.parametrize("opponent", ["cycle", "{}/steady.py:Mine"])
+@pytest.mark.usefixtures("warm_workers")
 def test_only_the_policy_that_ignores_its_seed_is_blamed(tmp_path, opponent):
     action = "int(numpy.random.default_rng().random() < 0.5)"
     (tmp_path / "mine.py").write_text("import numpy" + CLASS.format(action=action))
@@ -164,6 +168,7 @@ def test_pytorch_is_seeded_even_if_it_is_imported_in_mid_match():
 
 
 @pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+@pytest.mark.usefixtures("warm_workers")
 def test_a_file_system_without_locks(tmp_path, monkeypatch, number):
     def refuse(*_):
         raise OSError(number, "no locks here")
@@ -202,6 +207,7 @@ def test_a_failure_names_the_users_line_and_offers_the_traceback(tmp_path, fault
     assert "Traceback" in long.stderr and 'mine.py", line 3, in act' in long.stderr
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_a_tournament_keeps_one_traceback_a_reason(tmp_path):
     (tmp_path / "mine.py").write_text(CLASS.format(action="1 / 0"))
     (traceback,) = run(f"{tmp_path}/mine.py:Mine", out=tmp_path).tracebacks

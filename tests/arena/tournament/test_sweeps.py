@@ -7,6 +7,8 @@ from pytest import approx
 
 import awesome_marl as am
 
+pytestmark = pytest.mark.usefixtures("warm_workers")
+
 DILEMMA = "prisoners_dilemma"
 COOPERATOR, DEFECTOR = "cycle(actions=[0])", "cycle(actions=[1])"
 

@@ -1,7 +1,11 @@
 """Reports say which entrants were told the payoffs."""
 
+import pytest
+
 import awesome_marl as am
 from awesome_marl import kit
+
+pytestmark = pytest.mark.usefixtures("warm_workers")
 
 
 class Peeking(kit.Learner):

@@ -165,6 +165,7 @@ def test_other_peoples_files_and_newer_formats_are_left_alone(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:.* sees observations in seat order")
+@pytest.mark.usefixtures("warm_workers")
 def test_folders_families_and_python_objects(tmp_path):
     class Local:
         def act(self, observation):
@@ -180,6 +181,7 @@ def test_folders_families_and_python_objects(tmp_path):
     assert (len(names), result.skipped, result.failed) == (11, 0, 0)
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_a_broken_plugin_fails_only_its_own_matches_and_can_be_mended(tmp_path):
     plugin = tmp_path / "mine.py"
     plugin.write_text(PLUGIN)
@@ -235,6 +237,7 @@ class Page(html.parser.HTMLParser):
         self.texts.add(data)
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_the_report_is_self_contained_and_labels_stay_text(tmp_path):
     labels = ["<b>", "$x$", "=1+1", "$\\frac$", "_é"]
     game = am.StageGame(am.load_game("shapley").payoffs, action_names=[labels[:3]] * 2)
