@@ -13,6 +13,7 @@ from awesome_marl._types import Floats, Ints, Profile, ProfileLike
 from awesome_marl.equilibria._counted import values_by_player
 from awesome_marl.games._count_game import CountGame
 from awesome_marl.games._load import GameLike, load_game
+from awesome_marl.games._payoffs import own_payoff_matrix
 from awesome_marl.games._stage_game import StageGame
 
 TOLERANCE = 1e-8
@@ -45,18 +46,6 @@ def marginal_counts(joint: Ints) -> list[Ints]:
     """
     axes = range(joint.ndim)
     return [joint.sum(axis=tuple(other for other in axes if other != axis)) for axis in axes]
-
-
-def own_payoff_matrix(payoffs: Floats, player: int) -> Floats:
-    """A player's payoffs, with a row for each joint action of the others."""
-    others = (axis for axis in range(payoffs.ndim - 1) if axis != player)
-    table = payoffs[player].transpose(*others, player)  # Far quicker than `moveaxis`.
-    return table.reshape(-1, table.shape[-1])
-
-
-def payoff_rows(game: StageGame, player: int) -> Floats:
-    """A player's unit payoffs, with a row for each joint action or spread of the others."""
-    return game._unit_rows if isinstance(game, CountGame) else own_payoff_matrix(game._unit, player)
 
 
 def action_values(payoffs: Floats, player: int, joint: Floats) -> Floats:

@@ -13,12 +13,12 @@ from awesome_marl.equilibria._measures import (
     TOLERANCE,
     expected_payoffs,
     joint_distribution,
-    own_payoff_matrix,
     pure_strategy,
     unit_gains,
 )
 from awesome_marl.equilibria._nash import nash_equilibrium
 from awesome_marl.games._load import GameLike, load_game
+from awesome_marl.games._payoffs import own_payoff_matrix
 from awesome_marl.games._stage_game import TIE, StageGame
 
 _LEAST_ADVANTAGE = 1e-6

@@ -78,7 +78,7 @@ def replicator(
 def _checked_times(times: ArrayLike, latest: float) -> Floats:
     try:
         when = np.array(times, dtype=np.float64)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         when = np.zeros(0)
     if not (when.ndim == 1 and len(when) and when[0] >= 0 and (np.diff(when) > 0).all()):
         raise InputError(f"times must be a list that increases from 0 or later, not {brief(times)}")

@@ -127,12 +127,18 @@ class CountGame(StageGame):
         return self._rows[np.resize(rows, self.n_players)][:, [first, second]].T
 
     def _paid(self, joint: tuple[int, ...]) -> list[float]:
-        actions, by_action = np.array(joint), {}
-        for player, action in enumerate(joint):
-            if action not in by_action:
-                row = spread_row(self._successors, actions, player)
-                by_action[action] = float(self._rows[row, action])
-        return [by_action[action] for action in joint]
+        paid = {action: float(row[action]) for action, row in self._rows_met(joint).items()}
+        return [paid[action] for action in joint]
+
+    def _rows_met(self, joint: tuple[int, ...]) -> dict[int, Floats]:
+        """For each action that was played, what every action would have paid its players."""
+        actions, successors = np.array(joint), self._successors
+        return {
+            it: self._rows[spread_row(successors, actions, joint.index(it))] for it in set(joint)
+        }
+
+    def _payoff_rows(self, player: int) -> Floats:
+        return self._unit_rows
 
     def _new_tally(self) -> Tally:
         return CountTally(self)

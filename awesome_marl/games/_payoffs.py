@@ -153,3 +153,10 @@ def _find_ragged(payoffs: Any) -> str:
 def _describe_length(item: Any) -> str:
     nested = np.ndim(item) > 0 if isinstance(item, np.ndarray) else isinstance(item, Sequence)
     return f"has length {len(item)}" if nested and not isinstance(item, str) else "is one value"
+
+
+def own_payoff_matrix(payoffs: Floats, player: int) -> Floats:
+    """A player's payoffs, with a row for each joint action of the others."""
+    others = (axis for axis in range(payoffs.ndim - 1) if axis != player)
+    table = payoffs[player].transpose(*others, player)  # Far quicker than `moveaxis`.
+    return table.reshape(-1, table.shape[-1])

@@ -12,7 +12,13 @@ from awesome_marl._checks import one_of
 from awesome_marl._errors import InputError, brief, suggest
 from awesome_marl._types import Floats, Shared, shared
 from awesome_marl.games._display import as_html, as_text, payoff_cells
-from awesome_marl.games._payoffs import checked_deviations, checked_payoffs, describe_size, frozen
+from awesome_marl.games._payoffs import (
+    checked_deviations,
+    checked_payoffs,
+    describe_size,
+    frozen,
+    own_payoff_matrix,
+)
 from awesome_marl.games._spread import centred, ordinary_range
 from awesome_marl.games._tally import JointTally, Tally
 
@@ -137,6 +143,10 @@ class StageGame:
 
     def _paid(self, joint: tuple[int, ...]) -> list[float]:
         return [float(table[joint]) for table in self.payoffs]
+
+    def _payoff_rows(self, player: int) -> Floats:
+        """A player's unit payoffs, with a row for each joint action or spread of the others."""
+        return own_payoff_matrix(self._unit, player)
 
     def _new_tally(self) -> Tally:
         return JointTally(self)

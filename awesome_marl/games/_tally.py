@@ -116,10 +116,8 @@ class CountTally:
             book.values[player, played, len(rows)] += 1
 
     def add(self, joint: tuple[int, ...]) -> None:
-        actions = np.array(joint)
-        for action in set(joint):
-            row = spread_row(self.game._successors, actions, joint.index(action))
-            self.values[actions == action, action] += np.append(self.game._rows[row], 1)
+        for action, row in self.game._rows_met(joint).items():
+            self.values[np.equal(joint, action), action] += np.append(row, 1)
 
     def action_counts(self) -> list[Ints]:
         return list(self.values[..., -1].astype(np.int64))

@@ -14,15 +14,10 @@ from awesome_marl._checks import one_of
 from awesome_marl._errors import InputError
 from awesome_marl._types import Floats, Ints, Observation
 from awesome_marl.equilibria._counted import values_by_player
-from awesome_marl.equilibria._measures import (
-    checked_profile,
-    joint_distribution,
-    own_payoff_matrix,
-    payoff_rows,
-)
+from awesome_marl.equilibria._measures import checked_profile, joint_distribution
 from awesome_marl.games._count_game import CountGame
 from awesome_marl.games._load import GameLike, load_game
-from awesome_marl.games._payoffs import describe_size
+from awesome_marl.games._payoffs import describe_size, own_payoff_matrix
 from awesome_marl.games._stage_game import TIE
 from awesome_marl.games._unknown import UnknownGame
 from awesome_marl.learning._policy_base import SeatedPolicy
@@ -211,7 +206,7 @@ class Learner(SeatedPolicy):
     def payoff_rows(self) -> Floats:
         """As `own_payoffs`, but with the rows that `others_row` numbers, so that count games have
         them too. All learners in a count game share that table, so copy it before changing it."""
-        return payoff_rows(self.game, self.player)
+        return self.game._payoff_rows(self.player)
 
     def action_values(self, profile: Sequence[Floats]) -> Floats:
         """What each of this seat's actions earns on [0, 1].
@@ -386,12 +381,11 @@ class Learner(SeatedPolicy):
 
     def _adopt(self, fields: dict[str, Any]) -> None:
         """Build a new state. A table that is playing the old one keeps it alive."""
-        is_counted = isinstance(self.game, CountGame)
         provided = {
             "rounds": 0,
             "wants_python": False,
             "player": self.player,
-            "sizes": self.game._sizes if is_counted else np.asarray(self.game._sizes),
+            "sizes": self.game._sizes,
             "rng": None,
             "tie": self.tie_tolerance(),
             _SUCCESSORS: self.game._successors,

@@ -12,8 +12,8 @@ import numpy as np
 from awesome_marl._checks import one_of, whole_number
 from awesome_marl._errors import InputError, UnsupportedGameError, import_extra
 from awesome_marl._types import Observation
-from awesome_marl.equilibria._measures import own_payoff_matrix
 from awesome_marl.games._load import GameLike
+from awesome_marl.games._payoffs import own_payoff_matrix
 from awesome_marl.learning._about import About
 from awesome_marl.learning._policy_base import SeatedPolicy
 from awesome_marl.seating._global_seeds import seeded_globals

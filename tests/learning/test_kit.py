@@ -320,5 +320,6 @@ def test_a_states_declared_fields_are_its_real_ones(name):
     for field, kind in typing.get_type_hints(policy.rule).get("me").__annotations__.items():
         if not field.startswith("_"):
             value = getattr(policy.me, field)
+            kind = kit.State if isinstance(kind, type) and issubclass(kind, kit.State) else kind
             dtypes = [dtype for alias, dtype in real.items() if kind is getattr(kit, alias)]
             assert value.dtype == dtypes[0] if dtypes else isinstance(value, kind), field

@@ -1,7 +1,6 @@
 """A few updates of each learner, worked out from its definition."""
 
 import math
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -187,7 +186,7 @@ def test_matrix_ucb():
 
 @given(arrays(np.float64, array_shapes(min_dims=2, max_dims=2), elements=st.integers(-3, 3)))
 def test_the_compiled_maximin_solver_agrees_with_scipy(payoffs):
-    solver = SimpleNamespace(**_matrix_game.initial_state(*payoffs.shape))
+    solver = _matrix_game.Solver(*payoffs.shape)
     value = _matrix_game.solve(solver, payoffs, strategy := np.zeros(payoffs.shape[1]))
     assert value == approx(am.kit.maximin(payoffs)[1], abs=1e-9)
     assert value == approx((payoffs @ strategy).min()) and strategy.min() >= 0
@@ -199,6 +198,6 @@ def test_the_compiled_maximin_solver_survives_near_ties():
     for size in [1e-13, 1e-12, 1e-11, 1e-10, 1e-9] * 60:
         tables.append(rng.integers(3, size=(4, 5)) + size * rng.integers(-1, 2, (4, 5)))
     for payoffs in np.array(tables) / 2:
-        solver = SimpleNamespace(**_matrix_game.initial_state(*payoffs.shape))
+        solver = _matrix_game.Solver(*payoffs.shape)
         value = _matrix_game.solve(solver, payoffs, np.zeros(5))
         assert value == approx(am.kit.maximin(payoffs.round(6))[1], abs=1e-7)

@@ -10,7 +10,6 @@ from awesome_marl._types import Floats
 from awesome_marl.arena.tournament._standings import known_mean
 from awesome_marl.arena.tournament._summary import Summary
 from awesome_marl.equilibria._maximin import maximin
-from awesome_marl.equilibria._measures import payoff_rows
 
 _LARGEST_GAME = 100_000
 """Payoffs. Larger games are left out of worst cases, since their maximin values take minutes."""
@@ -87,5 +86,5 @@ def _maximin_values(summary: Summary) -> Floats:
     for row, game in zip(values, summary.games.values(), strict=True):
         for seat in range(game.n_players if game._size <= _LARGEST_GAME else 0):
             is_like_the_first = seat > 0 and game._seats_are_alike
-            row[seat] = row[0] if is_like_the_first else maximin(payoff_rows(game, seat))[1]
+            row[seat] = row[0] if is_like_the_first else maximin(game._payoff_rows(seat))[1]
     return values

@@ -10,25 +10,19 @@ import cloudpickle
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import About, EquilibriumLike, Floats, GameLike, Ints, State
+from awesome_marl.kit import About, EquilibriumLike, Floats, GameLike, Ints
 from awesome_marl.policies.awesome._epochs import (
     REJECTED,
     RESTART,
     SWITCH,
     EpochLearner,
+    EpochState,
     count_round,
     log_event,
 )
 from awesome_marl.policies.awesome._schedules import Schedule, checked_epoch, make_schedule
 
 _LONGEST_EPOCH = 2**62  # It must fit an int64, and no run gets that far.
-
-
-class _AwesomeState(State):
-    counts: Ints
-    log: Ints
-    restarts: int
-    rounds_left: int
 
 
 def _distance(first: Floats, second: Floats) -> float:
@@ -77,7 +71,7 @@ class Awesome(EpochLearner):
         self.begin()
 
     @staticmethod
-    def rule(me: _AwesomeState, actions: Ints, reward: float) -> None:
+    def rule(me: EpochState, actions: Ints, reward: float) -> None:
         me.wants_python = count_round(me, actions)  # 15-16
 
     @property

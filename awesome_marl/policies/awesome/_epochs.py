@@ -22,6 +22,13 @@ class Event(NamedTuple):
     """The player whose play caused it, or for a switch the new action."""
 
 
+class EpochState(State):
+    counts: Ints
+    log: Ints
+    restarts: int
+    rounds_left: int
+
+
 def log_event(log: Ints, rounds: int, kind: int, detail: int) -> None:
     """The log is a ring of rows; its extra last row counts the entries."""
     row = log[LOG_SIZE, 0] % LOG_SIZE
@@ -29,7 +36,7 @@ def log_event(log: Ints, rounds: int, kind: int, detail: int) -> None:
     log[LOG_SIZE, 0] += 1
 
 
-def count_round(me: State, actions: Ints) -> bool:
+def count_round(me: EpochState, actions: Ints) -> bool:
     """Add a round to the counts, and tell whether it ended the epoch."""
     kit.tally(me.counts, actions)
     me.rounds_left -= 1

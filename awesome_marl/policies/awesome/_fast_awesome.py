@@ -9,7 +9,8 @@ import math
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import About, EquilibriumLike, Floats, GameLike, Ints, State
+from awesome_marl.kit import About, EquilibriumLike, Floats, GameLike, Ints
+from awesome_marl.policies._part import Part, fields_of
 from awesome_marl.policies.awesome._epochs import (
     EPOCH_SHARE,
     MOVED,
@@ -17,6 +18,7 @@ from awesome_marl.policies.awesome._epochs import (
     RESTART,
     SWITCH,
     EpochLearner,
+    EpochState,
     count_round,
     log_event,
 )
@@ -30,25 +32,23 @@ A phase would need more than 1e40 rounds to run out of them."""
 _LONGEST_REST = 2**62
 
 
-class _FastAwesomeState(State):
-    action: int
-    alpha: float
-    beliefs: Ints
-    carried: Ints
-    counts: Ints
-    epoch: int
-    equilibrium: Floats
-    log: Ints
-    marks: Ints
-    moved: Ints
-    numbers: Ints
-    payoffs: Floats
-    phase: int
-    phase_start: int
-    restarts: int
-    rounds_left: int
-    scratch: Floats
-    values: Floats
+class _FastAwesomeState(EpochState, Part):
+    def __init__(self, alpha: float, equilibrium: Floats, payoffs: Floats) -> None:
+        n_players, width = equilibrium.shape
+        self.alpha = alpha  # The risk of a false rejection.
+        self.equilibrium = equilibrium  # By player and action.
+        self.payoffs = payoffs  # Ours, by row and action.
+        self.phase = _EQUILIBRIUM
+        self.phase_start = 0  # The round after which it began.
+        self.epoch = 0  # Those completed since the last restart.
+        self.action = -1  # The one that it holds while it adapts.
+        self.moved = np.zeros(n_players, dtype=np.int64)  # By player: 1 once it has, in this phase.
+        self.carried = np.zeros((n_players, width), np.int64)  # Counts from before its segment.
+        self.beliefs = self.carried  # The counts that it answers.
+        self.numbers = np.zeros((n_players, _SLOTS), np.int64)  # By slot: its boundary's number.
+        self.marks = np.zeros((n_players, _SLOTS, width), np.int64)  # By slot: the counts there.
+        self.scratch = np.zeros(len(payoffs))  # Working space.
+        self.values = np.zeros(payoffs.shape[1])  # Each action's, against the beliefs.
 
 
 def _end_epoch(me: _FastAwesomeState) -> None:
@@ -224,24 +224,11 @@ class FastAwesome(EpochLearner):
         alpha: float = 0.05,
     ) -> None:
         super().__init__(game, player, seed, equilibrium)
-        n_players, payoffs = self.game.n_players, self.payoff_rows()
-        blank = self.per_player(0)
-        self.begin(
-            alpha=kit.real_number("alpha", alpha, 0, 1, "()"),
-            equilibrium=self.per_player(self._equilibrium),
-            payoffs=payoffs,
-            phase=_EQUILIBRIUM,
-            phase_start=0,
-            epoch=0,
-            action=-1,
-            moved=np.zeros(n_players, dtype=np.int64),
-            carried=blank,
-            beliefs=blank,
-            numbers=np.zeros((n_players, _SLOTS), dtype=np.int64),
-            marks=np.zeros((n_players, _SLOTS, blank.shape[1]), dtype=np.int64),
-            scratch=np.zeros(len(payoffs)),
-            values=np.zeros(self.n_actions),
+        alpha, held = (
+            kit.real_number("alpha", alpha, 0, 1, "()"),
+            self.per_player(self._equilibrium),
         )
+        self.begin(**fields_of(_FastAwesomeState(alpha, held, self.payoff_rows())))
 
     @staticmethod
     def rule(me: _FastAwesomeState, actions: Ints, reward: float) -> None:

@@ -11,13 +11,13 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import About, Floats, GameLike, Ints, Learner
-from awesome_marl.policies._fields import Fields
+from awesome_marl.policies._part import Part, fields_of
 from awesome_marl.policies.belief._markov import stationary_distribution
 
 _DEFAULT_FORECASTS, _MOST_FORECASTS = 21, 300
 
 
-class _CalibratedState(Fields):
+class _CalibratedState(Part):
     def __init__(self, grid: Floats, payoffs: Floats, tie: float) -> None:
         self.grid = grid
         # By outcome and forecast, less a constant.
@@ -70,7 +70,7 @@ class Calibrated(Learner):
         self.require(size <= _MOST_FORECASTS, f"a grid of at most {_MOST_FORECASTS} forecasts")
         choices = itertools.combinations_with_replacement(range(outcomes), resolution)
         grid = np.array([np.bincount(it, minlength=outcomes) for it in choices]) / resolution
-        self.begin(**_CalibratedState(grid, payoffs, self.tie_tolerance()).as_dict())
+        self.begin(**fields_of(_CalibratedState(grid, payoffs, self.tie_tolerance())))
 
     def after_reset(self) -> None:
         _respond(self.me)

@@ -9,7 +9,7 @@ import numpy as np
 
 from awesome_marl import InputError, kit
 from awesome_marl.kit import About, Floats, GameLike, Ints, Learner
-from awesome_marl.policies._fields import Fields
+from awesome_marl.policies._part import Part, fields_of
 from awesome_marl.policies.belief._markov import stationary_distribution
 
 _FORMS = ("fixed_point", "cahn", "last_round")
@@ -17,7 +17,7 @@ _FIXED_POINT, _CAHN, _LAST_ROUND = range(3)
 _TEMPERATURE = 0.02
 
 
-class _ConditionalState(Fields):
+class _ConditionalState(Part):
     def __init__(
         self, payoffs: Floats, categories: int, form: str, temperature: object, inertia: float
     ) -> None:
@@ -89,7 +89,7 @@ class ConditionalFictitiousPlay(Learner):
         self.require(categories * size <= 10**7, "at most ten million mean payoffs")
         chosen = _TEMPERATURE if given is None else given
         state = _ConditionalState(self.payoff_rows(), categories, form, chosen, inertia)
-        self.begin(**state.as_dict())
+        self.begin(**fields_of(state))
 
     @staticmethod
     def rule(me: _ConditionalState, actions: Ints, reward: float) -> None:

@@ -3,11 +3,9 @@
 A state numbers those joint actions, with the latest as its lowest digit.
 """
 
-from typing import Any
-
 import numpy as np
 
-from awesome_marl.kit import Floats, Ints
+from awesome_marl.kit import Floats, Ints, State
 
 
 def joint_numbers(sizes: tuple[int, ...], player: int) -> Ints:
@@ -16,7 +14,7 @@ def joint_numbers(sizes: tuple[int, ...], player: int) -> Ints:
     return np.moveaxis(numbers, player, -1).reshape(-1, sizes[player])
 
 
-def value_actions(plan: Any, state: int, weights: Floats | Ints, total: float) -> None:
+def value_actions(plan: State, state: int, weights: Floats | Ints, total: float) -> None:
     """Set `plan.values`, if the others' joint action has the chances `weights / total`.
 
     `plan` also has `payoffs` and `joints`, both as `joint_numbers` is, `state_values` and

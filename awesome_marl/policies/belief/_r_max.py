@@ -10,14 +10,14 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import About, Floats, GameLike, Ints, Learner
-from awesome_marl.policies._fields import Fields
+from awesome_marl.policies._part import Part, fields_of
 from awesome_marl.policies.belief._look_ahead import joint_numbers, value_actions
 
 _MAX_VALUES = 10_000_000
 _PRECISION = 1e-4
 
 
-class _RMaxState(Fields):
+class _RMaxState(Part):
     def __init__(self, learner: Learner, memory: int, known: int, discount: float) -> None:
         self.payoffs = learner.own_payoffs()
         self.joints = joint_numbers(learner.game.action_counts, learner.player)
@@ -82,7 +82,7 @@ class RMax(Learner):
         )
         known = kit.whole_number("known", known, 1, 10**15)
         discount = kit.real_number("discount", discount, 0, 0.999)
-        self.begin(**_RMaxState(self, memory, known, discount).as_dict())
+        self.begin(**fields_of(_RMaxState(self, memory, known, discount)))
 
     @staticmethod
     def rule(me: _RMaxState, actions: Ints, reward: float) -> None:

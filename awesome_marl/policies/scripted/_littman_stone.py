@@ -4,11 +4,11 @@ import numpy as np
 
 from awesome_marl import RepeatedEquilibrium, kit, repeated_equilibrium
 from awesome_marl.kit import About, GameLike, Ints
-from awesome_marl.policies._fields import Fields
+from awesome_marl.policies._part import Part, fields_of
 from awesome_marl.policies.scripted._script import Script
 
 
-class _LittmanStoneState(Fields):
+class _LittmanStoneState(Part):
     def __init__(self, found: RepeatedEquilibrium, player: int) -> None:
         self.strategy = found.strategies[player]
         self.joints = np.array([joint for joint, _ in found.cycle], dtype=np.int64).reshape(-1, 2)
@@ -43,7 +43,7 @@ class LittmanStone(Script):
 
     def __init__(self, game: GameLike, player: int, seed: int | None = None) -> None:
         super().__init__(game, player, seed)
-        self.begin(**_LittmanStoneState(repeated_equilibrium(self.game), self.player).as_dict())
+        self.begin(**fields_of(_LittmanStoneState(repeated_equilibrium(self.game), self.player)))
 
     def after_reset(self) -> None:
         if len(self.me.joints):

@@ -4,7 +4,7 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import Floats
-from awesome_marl.policies._fields import Fields
+from awesome_marl.policies._part import Part
 from awesome_marl.policies.belief._look_ahead import joint_numbers, value_actions
 from awesome_marl.policies.teaching._targets import DISCOUNT
 
@@ -12,7 +12,7 @@ _PRIOR = 0.01
 """A count for each action, so that an unvisited state has a uniform forecast."""
 
 
-class GreedyState(Fields):
+class GreedyState(Part):
     def __init__(self, payoffs: Floats, sizes: tuple[int, ...], player: int) -> None:
         self.payoffs = payoffs
         self.joints = joint_numbers(sizes, player)

@@ -7,7 +7,7 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import About, Floats, GameLike, Ints, Learner
-from awesome_marl.policies._fields import Fields
+from awesome_marl.policies._part import Part, fields_of
 from awesome_marl.policies.teaching import _greedy
 from awesome_marl.policies.teaching._targets import next_step, targets_of
 
@@ -19,7 +19,7 @@ TOLERANCE = 0.025
 _SWITCHES_A_PERIOD = 0.5
 
 
-class _ManipulatorState(Fields):
+class _ManipulatorState(Part):
     def __init__(self, learner: Learner, horizon: int) -> None:
         payoffs, player, targets = learner.own_payoffs(), learner.player, targets_of(learner)
         period = kit.whole_number("horizon", horizon, PERIODS, 10**8) // PERIODS
@@ -81,7 +81,7 @@ class Manipulator(Learner):
         self, game: GameLike, player: int, seed: int | None = None, *, horizon: int = 50_000
     ) -> None:
         super().__init__(game, player, seed)
-        self.begin(**_ManipulatorState(self, horizon).as_dict())
+        self.begin(**fields_of(_ManipulatorState(self, horizon)))
 
     @staticmethod
     def rule(me: _ManipulatorState, actions: Ints, reward: float) -> None:

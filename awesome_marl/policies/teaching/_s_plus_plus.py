@@ -4,7 +4,7 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import About, GameLike, Ints, Learner
-from awesome_marl.policies._fields import Fields
+from awesome_marl.policies._part import Part, fields_of
 from awesome_marl.policies.teaching import _greedy
 from awesome_marl.policies.teaching._targets import DISCOUNT, next_step, strayed, targets_of
 
@@ -17,7 +17,7 @@ _PLAUSIBLE = 0.01
 _PERMISSIBLE_LOSS = 100
 
 
-class _Epoch(Fields):
+class _Epoch(Part):
     def __init__(self, n_states: int) -> None:
         self.number = 1
         self.rounds = 0
@@ -25,7 +25,7 @@ class _Epoch(Fields):
         self.seen = np.zeros(n_states, np.int64)
 
 
-class _SPlusPlusState(Fields):
+class _SPlusPlusState(Part):
     def __init__(self, learner: Learner) -> None:
         payoffs, player, partner = learner.own_payoffs(), learner.player, 1 - learner.player
         targets = targets_of(learner)
@@ -87,7 +87,7 @@ class SPlusPlus(Learner):
 
     def __init__(self, game: GameLike, player: int, seed: int | None = None) -> None:
         super().__init__(game, player, seed)
-        self.begin(**_SPlusPlusState(self).as_dict())
+        self.begin(**fields_of(_SPlusPlusState(self)))
 
     @staticmethod
     def rule(me: _SPlusPlusState, actions: Ints, reward: float) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import About, Floats, GameLike, Ints, Learner
-from awesome_marl.policies._fields import Fields
+from awesome_marl.policies._part import Part, fields_of
 from awesome_marl.policies.value._matrix_game import dot
 
 DISCOUNT = 0.95
@@ -21,7 +21,7 @@ _NEAR_THE_BEST = 0.01
 _MOST_JOINT_ACTIONS = 1000
 
 
-class _MQubedState(Fields):
+class _MQubedState(Part):
     def __init__(self, payoffs: Floats) -> None:
         n_states, n_actions = payoffs.size, payoffs.shape[1]
         self.payoffs = payoffs
@@ -73,7 +73,7 @@ class MQubed(Learner):
         self.require(
             payoffs.size <= _MOST_JOINT_ACTIONS, f"at most {_MOST_JOINT_ACTIONS:,} joint actions"
         )
-        self.begin(**_MQubedState(payoffs).as_dict())
+        self.begin(**fields_of(_MQubedState(payoffs)))
 
     def after_reset(self) -> None:
         me = self.me

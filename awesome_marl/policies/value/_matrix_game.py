@@ -8,7 +8,8 @@ import math
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import Floats, Ints, State
+from awesome_marl.kit import Floats
+from awesome_marl.policies._part import Part
 
 _ZERO = 1e-12
 _LEAST_PIVOT = 1e-9
@@ -19,21 +20,14 @@ _GREEDY_PIVOTS = 20
 _MOST_PIVOTS = 10_000
 
 
-class SolverState(State):
-    basic: Ints
-    others: Ints
-    tableau: Floats
+class Solver(Part):
+    def __init__(self, n_rows: int, n_actions: int) -> None:
+        self.tableau = np.zeros((n_actions + 1, n_rows + 1))
+        self.basic = np.zeros(n_actions, dtype=np.int64)  # The variable of each of its rows.
+        self.others = np.zeros(n_rows, dtype=np.int64)  # That of each of its columns.
 
 
-def initial_state(n_rows: int, n_actions: int) -> dict[str, object]:
-    return {
-        "tableau": np.zeros((n_actions + 1, n_rows + 1)),
-        "basic": np.zeros(n_actions, dtype=np.int64),
-        "others": np.zeros(n_rows, dtype=np.int64),
-    }
-
-
-def solve(solver: SolverState, payoffs: Floats, strategy: Floats) -> float:
+def solve(solver: Solver, payoffs: Floats, strategy: Floats) -> float:
     """Set `strategy` to the mix of columns whose worst row is best, and return that row's value.
 
     It runs the simplex method on the opponents' program, whose prices are the strategy.
@@ -60,7 +54,7 @@ def solve(solver: SolverState, payoffs: Floats, strategy: Floats) -> float:
     return value
 
 
-def was_unique(solver: SolverState) -> bool:
+def was_unique(solver: Solver) -> bool:
     """Whether the last table surely had just one maximin strategy."""
     tableau, is_unique = solver.tableau, True
     for row in range(len(solver.basic)):
@@ -75,7 +69,7 @@ def dot(payoffs: Floats, strategy: Floats) -> float:
     return result
 
 
-def _set_up(solver: SolverState, payoffs: Floats) -> None:
+def _set_up(solver: Solver, payoffs: Floats) -> None:
     n_rows, n_actions = payoffs.shape
     tableau, lowest = solver.tableau, math.inf
     for row in range(n_rows):
@@ -89,7 +83,7 @@ def _set_up(solver: SolverState, payoffs: Floats) -> None:
         solver.basic[action], tableau[action, n_rows] = n_rows + action, 1.0
 
 
-def _entering(solver: SolverState, is_greedy: bool) -> int:
+def _entering(solver: Solver, is_greedy: bool) -> int:
     costs, chosen = solver.tableau[-1], -1
     for column in range(len(solver.others)):
         if costs[column] >= -_ZERO:
@@ -103,7 +97,7 @@ def _entering(solver: SolverState, is_greedy: bool) -> int:
     return chosen
 
 
-def _leaving(solver: SolverState, column: int) -> int:
+def _leaving(solver: Solver, column: int) -> int:
     """Of the rows that nearly tie, the one with the largest pivot (Harris's test)."""
     tableau, least = solver.tableau, math.inf
     for row in range(len(solver.basic)):
@@ -119,7 +113,7 @@ def _leaving(solver: SolverState, column: int) -> int:
     return chosen
 
 
-def _pivot(solver: SolverState, row: int, column: int) -> None:
+def _pivot(solver: Solver, row: int, column: int) -> None:
     tableau = solver.tableau
     leading, inverse = tableau[row], 1 / tableau[row, column]
     leading[column] = 1.0

@@ -6,6 +6,7 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import About, Floats, GameLike, Ints, Learner, State
+from awesome_marl.policies._part import fields_of
 from awesome_marl.policies.value import _matrix_game
 
 
@@ -57,7 +58,7 @@ class MatrixUCB(Learner):
             means=np.zeros(shape),
             visits=np.zeros(shape, dtype=np.int64),
             bounds=np.zeros(shape),
-            solver=_matrix_game.initial_state(*shape),
+            solver=fields_of(_matrix_game.Solver(*shape)),
             horizon=0 if horizon is None else kit.whole_number("horizon", horizon, 1, 2**53),
             exploration=kit.real_number("exploration", exploration, 0),
         )

@@ -4,6 +4,7 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import About, Floats, Ints
+from awesome_marl.policies._part import fields_of
 from awesome_marl.policies.value import _matrix_game
 from awesome_marl.policies.value._stage_q import StageQ, StageQState, explore, learn_values
 
@@ -50,7 +51,7 @@ class MinimaxQ(StageQ):
 
     def _solver_fields(self, sizes: tuple[int, ...], lag: float) -> dict[str, object]:
         shape = sizes[1 - self.player], sizes[self.player]
-        solver = _matrix_game.initial_state(*shape)
+        solver = fields_of(_matrix_game.Solver(*shape))
         return super()._solver_fields(sizes, lag) | {"solver": solver, "matrix": np.zeros(shape)}
 
     def _solve(self, tables: Floats) -> tuple[Floats, Floats]:

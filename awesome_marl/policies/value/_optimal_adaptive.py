@@ -9,10 +9,10 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import About, Decay, GameLike, Ints, Learner, Rate
-from awesome_marl.policies._fields import Fields
+from awesome_marl.policies._part import Part, fields_of
 
 
-class _OptimalAdaptiveState(Fields):
+class _OptimalAdaptiveState(Part):
     def __init__(
         self, shape: tuple[int, int], samples: int, records: int, epsilon: Rate, tolerance: float
     ) -> None:
@@ -74,7 +74,7 @@ class OptimalAdaptive(Learner):
         records = samples * (self.game.n_players + 2) if records is None else records
         records = kit.whole_number("records", records, samples, 100_000)
         shape = math.prod(self.game.action_counts) // self.n_actions, self.n_actions
-        self.begin(**_OptimalAdaptiveState(shape, samples, records, epsilon, tolerance).as_dict())
+        self.begin(**fields_of(_OptimalAdaptiveState(shape, samples, records, epsilon, tolerance)))
 
     @staticmethod
     def rule(me: _OptimalAdaptiveState, actions: Ints, reward: float) -> None:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from awesome_marl.policies._part import Part
 from awesome_marl.policies.awesome.cooperative._bargain import PARTS
 from awesome_marl.policies.awesome.cooperative._terms import Terms
-from awesome_marl.policies.awesome.parts._part import Part
 
 SHORTEST_DEAL, DEAL_GROWTH = 1000, 4
 """A deal that starts after round t lasts until round DEAL_GROWTH * t, or SHORTEST_DEAL if later."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import Floats, Ints
-from awesome_marl.policies.awesome.parts._part import Part
+from awesome_marl.policies._part import Part
 
 PLAIN, BY_THEIR_ACTION, BY_OWN_ACTION = range(3)
 """The first contexts of the mixture. The later ones are the last 1, 2 and more joint actions."""
@@ -136,11 +136,5 @@ def _has_drifted(model: Model, others: int, chance: float, rounds: int) -> bool:
 
 def _start_again(model: Model) -> None:
     model.weights, model.log_score, model.drift = model.first_weights, 0.0, 0.0
-    for line in range(len(model.visits)):
-        model.visits[line] = 0
-        for others in range(len(model.forecast)):
-            model.counts[line, others] = 0
-    for others in range(len(model.recent)):
-        model.recent[others] = 0
-    for _ in range(len(model.marked_scores)):
-        _mark(model)
+    model.counts[:] = model.marked_counts[:] = 0
+    model.visits[:] = model.recent[:] = model.marked_scores[:] = 0

@@ -6,8 +6,8 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import Floats, Ints
+from awesome_marl.policies._part import Part
 from awesome_marl.policies.awesome.cooperative import _model
-from awesome_marl.policies.awesome.parts._part import Part
 from awesome_marl.policies.belief._look_ahead import value_actions
 
 DISCOUNT = 0.99

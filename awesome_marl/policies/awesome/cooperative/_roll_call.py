@@ -4,7 +4,7 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import Ints
-from awesome_marl.policies.awesome.parts._part import Part
+from awesome_marl.policies._part import Part
 
 BLOCKS, LEAST_MEMORY_EXPOSED = 8, 2
 
@@ -32,5 +32,4 @@ def count_misses(call: RollCall, prescribed: Ints, joint: Ints) -> int:
 
 
 def start_again(call: RollCall) -> None:
-    for player in range(len(call.misses)):
-        call.misses[player] = 0
+    call.misses[:] = 0

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from awesome_marl.kit import Floats, Ints
-from awesome_marl.policies.awesome.parts._part import Part
+from awesome_marl.policies._part import Part
 
 PRIOR_ROUNDS = 4
 
@@ -31,6 +31,4 @@ def observe(sequences: Sequences, profile: Floats, joint: Ints, cell: int) -> No
 
 def start_again(sequences: Sequences) -> None:
     sequences.evidence = 0.0
-    for history in range(len(sequences.counts)):
-        for cell in range(sequences.counts.shape[1]):
-            sequences.counts[history, cell] = 0
+    sequences.counts[:] = 0

@@ -4,9 +4,9 @@ import math
 
 from awesome_marl import kit
 from awesome_marl.kit import Ints
+from awesome_marl.policies._part import Part
 from awesome_marl.policies.awesome.cooperative import _deal, _roll_call, _sequences
 from awesome_marl.policies.awesome.parts import _equilibrium, _ledgers, _skeleton
-from awesome_marl.policies.awesome.parts._part import Part
 from awesome_marl.policies.awesome.parts._skeleton import (
     DEAL,
     EQUILIBRIUM,

@@ -4,9 +4,9 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import Floats
+from awesome_marl.policies._part import Part
 from awesome_marl.policies.awesome.cooperative import _model
 from awesome_marl.policies.awesome.parts import _bettors, _guard, _leading
-from awesome_marl.policies.awesome.parts._part import Part
 from awesome_marl.policies.awesome.parts._table import Table, earned
 from awesome_marl.policies.value._matrix_game import dot
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from awesome_marl.policies.awesome.parts._part import Part
+from awesome_marl.policies._part import Part
 
 WIDTH = 0.25
 """Under noise, a cell's bonus is WIDTH * noise * ln t * sqrt(share / visits). The share is that of

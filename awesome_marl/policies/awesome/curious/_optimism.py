@@ -1,20 +1,18 @@
 """Optimism: keeping the table, and all that follows from it, in step with the estimates."""
 
-from typing import Any
-
 import numpy as np
 
+from awesome_marl.policies._part import Part
 from awesome_marl.policies.awesome.curious._estimates import Estimates, optimistic
 from awesome_marl.policies.awesome.parts import _selection, _steady, _table
 from awesome_marl.policies.awesome.parts._free_play import FreePlayer
-from awesome_marl.policies.awesome.parts._part import Part
 from awesome_marl.policies.value import _matrix_game
 
 
 class Optimism(Part):
     def __init__(self, n_rows: int, n_actions: int) -> None:
         self.seen = np.zeros(n_rows, dtype=np.int64)  # By row, in the steady strategy's rounds.
-        self.solver: Any = _matrix_game.initial_state(n_rows, n_actions)  # For the maximin.
+        self.solver = _matrix_game.Solver(n_rows, n_actions)  # For the maximin strategy.
 
 
 class Optimist(FreePlayer):
@@ -25,8 +23,7 @@ class Optimist(FreePlayer):
 def observe(optimism: Optimism, others: int, have_changed: bool) -> None:
     optimism.seen[others] += 1
     if have_changed:
-        for row in range(len(optimism.seen)):
-            optimism.seen[row] = 0
+        optimism.seen[:] = 0
 
 
 def renew_cell(me: Optimist, others: int, own: int) -> None:

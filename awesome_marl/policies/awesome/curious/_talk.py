@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from awesome_marl.kit import Floats, Ints
-from awesome_marl.policies.awesome.parts._part import Part
+from awesome_marl.policies._part import Part
 from awesome_marl.policies.awesome.parts._skeleton import FOR_EVER
 from awesome_marl.policies.belief._look_ahead import joint_numbers
 
@@ -66,8 +66,7 @@ def begin_announcing(talk: Talk, means: Floats, is_noisy: bool) -> None:
     for cell in range(len(talk.message)):
         others, own = divmod(talk.places[cell], means.shape[1])
         talk.message[cell] = int(min(max(means[others, own], 0.0), 1.0) * LEVELS + 0.5)
-        for player in range(len(talk.heard)):
-            talk.heard[player, cell] = 0
+    talk.heard[:] = 0
 
 
 def announcement_length(talk: Talk) -> int:

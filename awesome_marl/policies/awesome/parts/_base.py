@@ -6,10 +6,10 @@ import numpy as np
 
 from awesome_marl import StageGame, kit
 from awesome_marl.kit import EquilibriumLike, Floats, Ints, Learner
+from awesome_marl.policies._part import fields_of
 from awesome_marl.policies.awesome.parts import _free_play, _skeleton
 from awesome_marl.policies.awesome.parts._commitments import Commitment, commitments
 from awesome_marl.policies.awesome.parts._labels import Labels, canonical_order
-from awesome_marl.policies.awesome.parts._part import fields_of
 from awesome_marl.policies.awesome.parts._skeleton import FREE
 from awesome_marl.policies.awesome.parts._table import Table
 

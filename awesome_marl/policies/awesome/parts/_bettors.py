@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.policies.awesome.parts._part import Part
+from awesome_marl.policies._part import Part
 
 STAKES = (0.9, 0.3, 0.1)
 OPENING_TRUST, TRUST_GROWTH = 300, 4
@@ -30,8 +30,7 @@ def bet(bettors: Bettors, advantage: float, handicap: float, caution: float) -> 
     bar = FIRST_BAR + BAR_GROWTH * math.log1p(age) + caution * math.log(max(age, 1.0))
     if kit.largest(bettors.log_wealth) > bar:
         bettors.trust_until = max(bettors.trust_until, TRUST_GROWTH * bettors.rounds)
-        for bettor in range(len(STAKES)):
-            bettors.log_wealth[bettor] = 0
+        bettors.log_wealth[:] = 0
 
 
 def trust_patterns(bettors: Bettors) -> bool:

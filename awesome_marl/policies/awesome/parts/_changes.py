@@ -6,8 +6,8 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import Ints
+from awesome_marl.policies._part import Part
 from awesome_marl.policies.awesome._evidence import change_evidence
-from awesome_marl.policies.awesome.parts._part import Part
 
 BLOCKS = (8, 32, 128, 512, 2048, 8192, 32768)
 """The end of each block of these lengths is compared with all rounds since the last alarm."""
@@ -45,6 +45,4 @@ def observe(changes: Changes, actions: Ints, sizes: Ints, player: int, rounds: i
 def _start_again(changes: Changes) -> None:
     """The marks need no clearing: each is renewed before its block is next tested."""
     changes.age = 0
-    for player in range(changes.counts.shape[0]):
-        for action in range(changes.counts.shape[1]):
-            changes.counts[player, action] = 0
+    changes.counts[:] = 0

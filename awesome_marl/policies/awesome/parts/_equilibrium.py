@@ -6,9 +6,9 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import Floats, Ints
+from awesome_marl.policies._part import Part
 from awesome_marl.policies.awesome._epochs import EPOCH_SHARE, add_marginals
 from awesome_marl.policies.awesome._evidence import deviation_evidence
-from awesome_marl.policies.awesome.parts._part import Part
 
 
 class Equilibrium(Part):
@@ -54,9 +54,7 @@ def count_at_once(equilibrium: Equilibrium, joint_counts: Ints) -> None:
 
 def start_again(equilibrium: Equilibrium) -> None:
     equilibrium.next_test = 1
-    for player in range(len(equilibrium.counts)):
-        for action in range(len(equilibrium.zeros)):
-            equilibrium.counts[player, action] = 0
+    equilibrium.counts[:] = 0
 
 
 def replace(equilibrium: Equilibrium, profile: Floats) -> None:

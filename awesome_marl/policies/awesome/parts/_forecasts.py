@@ -8,7 +8,7 @@ replies to the others, and their replies to us, which we answer in turn. Payoffs
 import numpy as np
 
 from awesome_marl.kit import Floats, Ints
-from awesome_marl.policies.awesome.parts._part import Part
+from awesome_marl.policies._part import Part
 from awesome_marl.policies.awesome.parts._table import Table
 
 LENGTHS = (1, 2, 3, 4, 6, 12)

@@ -3,7 +3,7 @@
 import math
 
 from awesome_marl.kit import Floats
-from awesome_marl.policies.awesome.parts._part import Part
+from awesome_marl.policies._part import Part
 from awesome_marl.policies.awesome.parts._table import Table, earned
 
 ALLOWANCE = (2.0, 0.2)

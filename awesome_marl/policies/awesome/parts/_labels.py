@@ -3,7 +3,7 @@
 import numpy as np
 
 from awesome_marl.kit import Floats, Ints
-from awesome_marl.policies.awesome.parts._part import Part
+from awesome_marl.policies._part import Part
 
 _MOST_SET_APART = 8
 """Each costs a pass over the game. Actions that are still alike then keep their given order."""

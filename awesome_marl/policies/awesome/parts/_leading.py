@@ -7,8 +7,8 @@ others have lately been seen to change, so stationary ones cause finitely many c
 import numpy as np
 
 from awesome_marl import kit
+from awesome_marl.policies._part import Part
 from awesome_marl.policies.awesome.parts._commitments import Commitment
-from awesome_marl.policies.awesome.parts._part import Part
 
 FOLLOWING = -1
 SHORTEST_LEAD = 1000
@@ -86,8 +86,7 @@ def _lead(leading: Leading, earned: float) -> None:
     else:
         return
     leading.current, leading.since, leading.is_opening = FOLLOWING, leading.rounds, False
-    for candidate in range(len(leading.missed)):
-        leading.missed[candidate] = 0
+    leading.missed[:] = 0
 
 
 def _weigh_leading(leading: Leading, earned: float) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from awesome_marl import kit
 from awesome_marl.games._spreads import spread_row
 from awesome_marl.kit import Floats, Ints, State
-from awesome_marl.policies.awesome.parts._part import Part
+from awesome_marl.policies._part import Part
 
 
 class Ledgers(Part):
@@ -57,8 +57,7 @@ def lowest(ledgers: Ledgers) -> float:
 
 
 def clear(ledgers: Ledgers) -> None:
-    for player in range(len(ledgers.totals)):
-        ledgers.totals[player] = 0
+    ledgers.totals[:] = 0
 
 
 def promise(ledgers: Ledgers, surpluses: Floats) -> None:

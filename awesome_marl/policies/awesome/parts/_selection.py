@@ -10,7 +10,7 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import Floats, Ints
-from awesome_marl.policies.awesome.parts._part import Part
+from awesome_marl.policies._part import Part
 from awesome_marl.policies.awesome.parts._table import UNIT
 from awesome_marl.policies.value._matrix_game import dot
 

@@ -6,9 +6,9 @@ A skeleton depends on the joint actions alone, so that copies always agree on th
 import math
 
 from awesome_marl.kit import Ints
+from awesome_marl.policies._part import Part
 from awesome_marl.policies.awesome.parts import _equilibrium, _ledgers
 from awesome_marl.policies.awesome.parts._free_play import FreePlayer
-from awesome_marl.policies.awesome.parts._part import Part
 
 PHASES = ("roll_call", "equilibrium", "free", "announcing", "deal")
 ROLL_CALL, EQUILIBRIUM, FREE, ANNOUNCING, DEAL = range(len(PHASES))

@@ -6,7 +6,7 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import Floats
-from awesome_marl.policies.awesome.parts._part import Part
+from awesome_marl.policies._part import Part
 from awesome_marl.policies.value._matrix_game import dot
 
 SWITCH_MARGIN = 0.02
@@ -45,5 +45,4 @@ def revise(steady: Steady, action: int, change: float) -> None:
 
 def start_again(steady: Steady) -> None:
     steady.rounds = 0
-    for action in range(len(steady.totals)):
-        steady.totals[action] = 0
+    steady.totals[:] = 0

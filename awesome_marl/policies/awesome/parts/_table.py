@@ -5,7 +5,7 @@ import numpy as np
 from awesome_marl import kit
 from awesome_marl._types import is_shared, shared
 from awesome_marl.kit import Floats
-from awesome_marl.policies.awesome.parts._part import Part
+from awesome_marl.policies._part import Part
 from awesome_marl.policies.value import _matrix_game
 
 UNIT = 2**12
@@ -35,7 +35,7 @@ def set_cell(table: Table, others: int, own: int, payoff: float) -> None:
     table.payoffs[others, own], table.coarse[others, own] = payoff, int(payoff * UNIT + 0.5)
 
 
-def solve(table: Table, solver: _matrix_game.SolverState) -> None:
+def solve(table: Table, solver: _matrix_game.Solver) -> None:
     table.value = _matrix_game.solve(solver, table.payoffs, table.maximin)
 
 
