@@ -32,6 +32,7 @@ class Slot(NamedTuple):
     dtype: str = ""
     ndim: int = 0
     members: "Layout" = ()
+    is_shared: bool = False
 
 
 Layout = tuple[Slot, ...]
@@ -252,11 +253,12 @@ def _layout_of(fields: Mapping[str, Any], read_only: tuple[str, ...]) -> tuple[L
     for name, value in fields.items():
         if not isinstance(name, str) or not name.isidentifier() or name.startswith("_"):
             raise InputError(f"{brief(name)} cannot name a field: use a word that starts a-z")
-        is_writable = name not in read_only and not is_shared(value)
-        field, size = Slot(name, _kind_of(name, value), word, is_writable), 1
+        field, size = Slot(name, _kind_of(name, value), word, name not in read_only), 1
         if field.kind == ARRAY:
             array = np.asarray(value)
-            field = field._replace(dtype=_name_of(array.dtype), ndim=array.ndim)
+            field = field._replace(
+                dtype=_name_of(array.dtype), ndim=array.ndim, is_shared=is_shared(value)
+            )
             size += array.ndim
         elif field.kind == GROUP:
             members, size = _layout_of(_members(value), getattr(value, "_fields", ()))

@@ -70,7 +70,7 @@ class Match:
             table.skip(rounds)
         else:
             rounds = table.play(most, *notes)
-            self._note_table(table, rounds)
+            self._note(table.actions[:rounds], table.rewards[:rounds])
             self._unstepped.extend(table.actions[max(rounds - self._memory, 0) : rounds].tolist())
         self.played += rounds
         self._lineup.note_played(rounds)
@@ -78,8 +78,9 @@ class Match:
     def catch_up(self) -> None:
         """Take account of the rounds that were played in a stretch that ended with an error."""
         self.played = int(self.tally.action_counts()[0].sum())
-        if self._compiled:
-            self._note_table(self._compiled, self.played - self._traced)
+        if table := self._compiled:
+            untraced = self.played - self._traced
+            self._note(table.actions[:untraced], table.rewards[:untraced])
 
     def _seat(self, players: list[Any]) -> None:
         """Between stretches, a seat may have handed over, or been reset by a callback."""
@@ -112,17 +113,13 @@ class Match:
             observations, rewards, *_ = env.step(actions)
             count(env._joint)
             by_seat = list(rewards.values())
-            if self._trace:
-                self._note(self._trace, [env._joint], [by_seat])
+            self._note([env._joint], [by_seat])
             for seat, observation in enumerate(observations.values()):
                 briefing.tell(seat, observation, by_seat)
         self._state = env.state()
         self.played += rounds
 
-    def _note_table(self, table: MatchTable, rounds: int) -> None:
-        if self._trace:
-            self._note(self._trace, table.actions[:rounds], table.rewards[:rounds])
-
-    def _note(self, trace: Trace, actions: Any, rewards: Any) -> None:
-        rows = slice(self._traced, self._traced + len(actions))
-        trace.actions[rows], trace.rewards[rows], self._traced = actions, rewards, rows.stop
+    def _note(self, actions: Any, rewards: Any) -> None:
+        if trace := self._trace:
+            rows = slice(self._traced, self._traced + len(actions))
+            trace.actions[rows], trace.rewards[rows], self._traced = actions, rewards, rows.stop

@@ -112,7 +112,13 @@ def _address(name: str, rule: Callable[..., None], layout: Layout) -> int:
 def _job(rule: Callable[..., None], layout: Layout) -> Any:
     from awesome_marl.learning.compiler._machine_code import Job
 
-    return Job(Closure(rule), layout)
+    closure = Closure(rule)
+    return Job(closure, _unguarded(layout) if is_built_in(closure.code.co_filename) else layout)
+
+
+def _unguarded(layout: Layout) -> Layout:
+    """No built-in writes to a shared table, so one compile can serve every kind of game."""
+    return tuple(it._replace(is_shared=False, members=_unguarded(it.members)) for it in layout)
 
 
 _built_in_job = functools.cache(_job)

@@ -42,7 +42,7 @@ def rule_arguments(layout: Layout) -> tuple[Any, ...]:
 def type_of(field: Slot) -> Any:
     if field.kind == _state.ARRAY:
         element = numba.from_dtype(np.dtype(field.dtype))
-        return types.Array(element, field.ndim, "C", readonly=not field.writable)
+        return types.Array(element, field.ndim, "C", readonly=field.is_shared or not field.writable)
     if field.kind == _state.GROUP:
         return StateType(field.members)
     if field.kind == _state.GENERATOR:

@@ -136,7 +136,7 @@ def _is_global_generator(kind: Any) -> bool:
 
 def _field_fault(field: Slot, value: Any) -> str | None:
     name, held = f"me.{field.name}", type_of(field)
-    if not field.writable or field.kind in (GENERATOR, GROUP):
+    if field.is_shared or not field.writable or field.kind in (GENERATOR, GROUP):
         return f"{name} cannot be assigned"
     if _truncates(held, value):
         return not_whole(name)

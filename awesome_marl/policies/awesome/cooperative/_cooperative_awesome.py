@@ -16,16 +16,8 @@ from awesome_marl.policies.awesome.cooperative._sequences import Sequences
 from awesome_marl.policies.awesome.cooperative._terms import first_guesses, terms_of
 from awesome_marl.policies.awesome.parts import _equilibrium, _free_play, _labels, _leading
 from awesome_marl.policies.awesome.parts._base import InformedLearner, commitments_in, table_of
-from awesome_marl.policies.awesome.parts._bettors import OPENING_TRUST, Bettors
-from awesome_marl.policies.awesome.parts._guard import Guard
 from awesome_marl.policies.awesome.parts._ledgers import Ledgers, equilibrium_surpluses
-from awesome_marl.policies.awesome.parts._skeleton import (
-    DEAL,
-    EQUILIBRIUM,
-    FREE,
-    ROLL_CALL,
-    Skeleton,
-)
+from awesome_marl.policies.awesome.parts._skeleton import DEAL, FREE, ROLL_CALL, Skeleton
 from awesome_marl.policies.belief._look_ahead import joint_numbers
 
 OPENING_PATIENCE = 40.0
@@ -95,11 +87,9 @@ class CooperativeAwesome(InformedLearner):
         else:
             surpluses = equilibrium_surpluses(game.payoffs, profile)
             called = held.profile.round(6).argmax(axis=1)
+        may_try = has_deal or bool(commitments_in(game, self.player))
         self._begin_with(
-            **_free_play.parts(sizes, table),
-            bettors=Bettors(OPENING_TRUST),
-            leading=_leading.Leading(terms.commitments, self.n_actions, OPENING_PATIENCE),
-            guard=Guard(has_deal or bool(commitments_in(game, self.player))),
+            **_free_play.parts(sizes, table, terms.commitments, may_try, OPENING_PATIENCE),
             labels=labels,
             skeleton=Skeleton(DEAL if terms.is_offered else ROLL_CALL),
             accord=_skeleton.Accord(terms.is_offered),
@@ -171,8 +161,8 @@ def _choose(me: _CooperativeAgent) -> None:
         kit.play_purely(kit.first_best(me.planner.values, _PLANNING_TIE), me.plan)
     elif phase == FREE:
         _free_play.choose(me)
-    elif phase == EQUILIBRIUM:
-        _equilibrium.prescribe(me.equilibrium, me.player, me.plan)
-    else:
+    elif phase in (DEAL, ROLL_CALL):
         kit.play_purely(_skeleton.prescribed(me)[me.player], me.plan)
+    else:
+        _equilibrium.prescribe(me.equilibrium, me.player, me.plan)
     _labels.write(me.labels, me.player, me.plan, me.strategy)

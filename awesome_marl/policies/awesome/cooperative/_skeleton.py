@@ -7,15 +7,7 @@ from awesome_marl.kit import Ints
 from awesome_marl.policies._part import Part
 from awesome_marl.policies.awesome.cooperative import _deal, _roll_call, _sequences
 from awesome_marl.policies.awesome.parts import _equilibrium, _ledgers, _skeleton
-from awesome_marl.policies.awesome.parts._skeleton import (
-    DEAL,
-    EQUILIBRIUM,
-    FOR_EVER,
-    FREE,
-    FREQUENCY_RISK,
-    REST_GROWTH,
-    ROLL_CALL,
-)
+from awesome_marl.policies.awesome.parts._skeleton import DEAL, EQUILIBRIUM, FREE, ROLL_CALL
 
 MISSES_FORGIVEN = 4
 """In a roll call for a deal. One for an equilibrium forgives none."""
@@ -47,8 +39,8 @@ def prescribed(me: Negotiator) -> Ints:
 
 
 def advance(me: Negotiator, joint: Ints) -> None:
-    phase, has_deal, rest = me.skeleton.phase, _deal.exists(me.deal), REST_GROWTH * me.rounds
-    misses = 0
+    phase, has_deal = me.skeleton.phase, _deal.exists(me.deal)
+    rest, misses = _skeleton.REST_GROWTH * me.rounds, 0
     if phase in (ROLL_CALL, DEAL):
         misses = _roll_call.count_misses(me.roll_call, prescribed(me), joint)
     _skeleton.grow_older(me.skeleton, 1)
@@ -57,7 +49,7 @@ def advance(me: Negotiator, joint: Ints) -> None:
             _call_the_roll(me)
     elif phase == EQUILIBRIUM:
         if not _equilibrium.supports(me.equilibrium, joint):
-            _skeleton.set_free(me, FOR_EVER)
+            _skeleton.set_free(me, _skeleton.FOR_EVER)
         elif _is_rejected(me, joint):
             _skeleton.set_free(me, rest)
     elif misses and me.accord.is_opening and has_deal:
@@ -69,7 +61,7 @@ def advance(me: Negotiator, joint: Ints) -> None:
         elif me.rounds >= me.deal.until:
             _call_the_roll(me)
     elif misses > (MISSES_FORGIVEN if has_deal else 0):
-        _skeleton.set_free(me, rest if me.accord.has_passed else FOR_EVER)
+        _skeleton.set_free(me, rest if me.accord.has_passed else _skeleton.FOR_EVER)
         me.accord.has_passed = False
     elif _roll_call.is_over(me.roll_call, me.skeleton.age):
         _trust(me, has_deal)
@@ -98,5 +90,5 @@ def _is_broken(me: Negotiator, joint: Ints) -> bool:
 def _is_rejected(me: Negotiator, joint: Ints) -> bool:
     cell = kit.joint_index(joint, me.sizes, -1)
     _sequences.observe(me.sequences, me.equilibrium.profile, joint, cell)
-    fails_a_test = _skeleton.fails_a_test(me, joint, FREQUENCY_RISK)
-    return fails_a_test or me.sequences.evidence > -math.log(FREQUENCY_RISK)
+    fails_a_test = _skeleton.fails_a_test(me, joint, _skeleton.FREQUENCY_RISK)
+    return fails_a_test or me.sequences.evidence > -math.log(_skeleton.FREQUENCY_RISK)

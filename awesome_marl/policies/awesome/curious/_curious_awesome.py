@@ -11,18 +11,10 @@ from awesome_marl import kit
 from awesome_marl.kit import About, Floats, GameLike, Ints
 from awesome_marl.policies.awesome.curious import _estimates, _optimism, _talk
 from awesome_marl.policies.awesome.curious._skeleton import CuriousAgent, advance, agree
-from awesome_marl.policies.awesome.parts import (
-    _bettors,
-    _equilibrium,
-    _free_play,
-    _guard,
-    _leading,
-    _ledgers,
-    _steady,
-    _table,
-)
+from awesome_marl.policies.awesome.parts import _equilibrium, _free_play, _ledgers, _steady
 from awesome_marl.policies.awesome.parts._base import SkeletonLearner
 from awesome_marl.policies.awesome.parts._skeleton import ANNOUNCING, FREE, ROLL_CALL, Skeleton
+from awesome_marl.policies.awesome.parts._table import Table
 
 MOST_JOINT_ACTIONS = 100_000
 HANDICAP = 0.6
@@ -64,11 +56,10 @@ class CuriousAwesome(SkeletonLearner):
         self.require(math.prod(sizes) <= most, f"at most {most:,} joint actions")
         n_rows = math.prod(sizes) // self.n_actions
         hopes, uniform = np.ones((n_rows, self.n_actions)), [np.full(n, 1 / n) for n in sizes]
+        table = Table(hopes, 1 - hopes, uniform[self.player], 1.0)
         self._begin_with(
-            **_free_play.parts(sizes, _table.Table(hopes, 1 - hopes, uniform[self.player], 1.0)),
-            bettors=_bettors.Bettors(0),  # Patterns in a table of guesses are worth little.
-            leading=_leading.Leading([], self.n_actions, _leading.PATIENCE),
-            guard=_guard.Guard(has_something_to_try=True),
+            # Patterns in a table of guesses are worth little, so they must earn their trust.
+            **_free_play.parts(sizes, table, [], has_something_to_try=True, trust_until=0),
             skeleton=Skeleton(ROLL_CALL if n_rows > 1 else FREE),  # A talk needs another's choice.
             equilibrium=_equilibrium.Equilibrium(self.per_player(uniform)),
             ledgers=_ledgers.Ledgers(np.zeros((hopes.size, len(sizes))), len(sizes)),

@@ -11,6 +11,7 @@ from awesome_marl.policies.awesome.parts import (
     _steady,
     _table,
 )
+from awesome_marl.policies.awesome.parts._commitments import Commitment
 from awesome_marl.policies.awesome.parts._table import earned
 
 
@@ -27,8 +28,14 @@ class FreePlayer(State):
     """The next strategy, in the labels that the parts use."""
 
 
-def parts(sizes: tuple[int, ...], table: _table.Table) -> dict[str, object]:
-    """All but the bettors, the leading and the guard, which each variant sets up for itself."""
+def parts(
+    sizes: tuple[int, ...],
+    table: _table.Table,
+    commitments: list[Commitment],
+    has_something_to_try: bool,
+    patience: float = _leading.PATIENCE,
+    trust_until: int = _bettors.OPENING_TRUST,
+) -> dict[str, object]:
     forecasts = _forecasts.Forecasts(*table.payoffs.shape)
     return {
         "table": table,
@@ -36,6 +43,9 @@ def parts(sizes: tuple[int, ...], table: _table.Table) -> dict[str, object]:
         "steady": _steady.Steady(table.maximin),
         "forecasts": forecasts,
         "selection": _selection.Selection(len(forecasts.advice), table.maximin),
+        "bettors": _bettors.Bettors(trust_until),
+        "leading": _leading.Leading(commitments, len(table.maximin), patience),
+        "guard": _guard.Guard(has_something_to_try),
         "plan": 0 * table.maximin,
     }
 

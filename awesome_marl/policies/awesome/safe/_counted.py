@@ -25,7 +25,8 @@ def _parts(game: CountGame, equilibrium: tuple[float, ...]) -> dict[str, object]
     earned = np.asarray(rows) @ strategy
     surpluses = shared((earned - chances_of_spreads(game, strategy) @ earned)[:, None])
     profile = [strategy] * len(sizes)
-    return _free_play.parts(sizes, _table.Table(rows, _others_totals(game), *kit.maximin(rows))) | {
+    table = _table.Table(rows, _others_totals(game), *kit.maximin(rows))
+    return _free_play.parts(sizes, table, [], False) | {  # One player among many leads nobody.
         "labels": _labels.Labels(shared(np.tile(np.arange(sizes[0]), (len(sizes), 1)))),
         "calls": shared(calls_for(profile)),
         "equilibrium": _equilibrium.Equilibrium(shared(np.array(profile))),

@@ -9,25 +9,13 @@ import numpy as np
 
 from awesome_marl import CountGame, kit
 from awesome_marl.kit import About, EquilibriumLike, Floats, GameLike, Ints
-from awesome_marl.policies.awesome.parts import (
-    _bettors,
-    _equilibrium,
-    _free_play,
-    _guard,
-    _labels,
-    _leading,
-    _ledgers,
-    _skeleton,
-)
+from awesome_marl.policies.awesome.parts import _equilibrium, _free_play, _labels, _leading
 from awesome_marl.policies.awesome.parts._base import InformedLearner, commitments_in, table_of
-from awesome_marl.policies.awesome.parts._skeleton import EQUILIBRIUM, FREE, ROLL_CALL
+from awesome_marl.policies.awesome.parts._ledgers import Ledgers, equilibrium_surpluses
+from awesome_marl.policies.awesome.parts._skeleton import EQUILIBRIUM, FREE, ROLL_CALL, Skeleton
+from awesome_marl.policies.awesome.safe import _skeleton
 from awesome_marl.policies.awesome.safe._counted import counted_parts
-from awesome_marl.policies.awesome.safe._skeleton import (
-    SafeAgent,
-    advance,
-    calls_for,
-    skippable_rounds,
-)
+from awesome_marl.policies.awesome.safe._skeleton import SafeAgent
 
 
 class SafeAwesome(InformedLearner):
@@ -64,24 +52,18 @@ class SafeAwesome(InformedLearner):
         equilibrium: EquilibriumLike = None,
     ) -> None:
         super().__init__(game, player, seed)
-        if isinstance(self.game, CountGame):  # One player among many leads nobody.
-            parts, commitments = counted_parts(self, equilibrium), []
-        else:
-            labels, game, profile = self._relabelled(equilibrium)
-            surpluses = _ledgers.equilibrium_surpluses(game.payoffs, profile)
-            commitments = commitments_in(game, self.player)
-            parts = _free_play.parts(game.action_counts, table_of(game, self.player)) | {
-                "labels": labels,
-                "calls": calls_for(profile),
-                "equilibrium": _equilibrium.Equilibrium(self.per_player(profile)),
-                "ledgers": _ledgers.Ledgers(surpluses, game.n_players),
-            }
+        if isinstance(self.game, CountGame):
+            self._begin_with(**counted_parts(self, equilibrium), skeleton=Skeleton())
+            return
+        labels, game, profile = self._relabelled(equilibrium)
+        table, commitments = table_of(game, self.player), commitments_in(game, self.player)
         self._begin_with(
-            **parts,
-            skeleton=_skeleton.Skeleton(),
-            bettors=_bettors.Bettors(_bettors.OPENING_TRUST),
-            leading=_leading.Leading(commitments, self.n_actions, _leading.PATIENCE),
-            guard=_guard.Guard(bool(commitments)),
+            **_free_play.parts(game.action_counts, table, commitments, bool(commitments)),
+            labels=labels,
+            skeleton=Skeleton(),
+            calls=_skeleton.calls_for(profile),
+            equilibrium=_equilibrium.Equilibrium(self.per_player(profile)),
+            ledgers=Ledgers(equilibrium_surpluses(game.payoffs, profile), game.n_players),
         )
 
     def after_reset(self) -> None:
@@ -96,7 +78,7 @@ class SafeAwesome(InformedLearner):
         if phase == FREE:
             earned, have_changed = _free_play.account(me, joint, others)
             _leading.observe(me.leading, earned, have_changed)
-        advance(me, joint)
+        _skeleton.advance(me, joint)
         _choose(me)
         # The match may be able to skip rounds from here.
         me.wants_python = phase == ROLL_CALL and me.skeleton.phase == EQUILIBRIUM
@@ -104,14 +86,11 @@ class SafeAwesome(InformedLearner):
     def holds_for(self, strategies: Sequence[Floats]) -> int:
         is_held = self.me.skeleton.phase == EQUILIBRIUM
         if is_held and all(map(np.array_equal, strategies, self.equilibrium)):
-            return skippable_rounds(self.me)
+            return _skeleton.skippable_rounds(self.me)
         return 0
 
     def observe_counts(self, joint_counts: Ints) -> None:
-        counts = joint_counts[np.ix_(*map(np.argsort, self._places()))]
-        _equilibrium.count_at_once(self.me.equilibrium, counts)
-        _ledgers.enter_counts(self.me.ledgers, counts)
-        _skeleton.grow_older(self.me.skeleton, counts.sum())
+        _skeleton.skip(self.me, joint_counts[np.ix_(*map(np.argsort, self._places()))])
 
 
 def _choose(me: SafeAgent) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from awesome_marl.kit import Floats, Ints
-from awesome_marl.policies.awesome.parts import _equilibrium, _labels, _skeleton
+from awesome_marl.policies.awesome.parts import _equilibrium, _labels, _ledgers, _skeleton
 from awesome_marl.policies.awesome.parts._skeleton import EQUILIBRIUM, FOR_EVER, FREE, ROLL_CALL
 
 CALL = (0, 1, 1, 0, 1, 0, 0, 0, 1, 1, 1, 0)
@@ -44,6 +44,12 @@ def skippable_rounds(me: SafeAgent) -> int:
     """If all play the equilibrium, no test comes and no ledger falls short within these."""
     harmless = int(max(_skeleton.spare(me.ledgers), 0) ** 2 * 2 / _SKIPPING_RISK)
     return min(me.equilibrium.next_test - me.skeleton.age, max(harmless, 1))
+
+
+def skip(me: SafeAgent, joint_counts: Ints) -> None:
+    _equilibrium.count_at_once(me.equilibrium, joint_counts)
+    _ledgers.enter_counts(me.ledgers, joint_counts)
+    _skeleton.grow_older(me.skeleton, joint_counts.sum())
 
 
 def _anyone_misses(called: Ints, joint: Ints) -> bool:
