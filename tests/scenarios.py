@@ -95,6 +95,15 @@ def observation_of(game, joint_action):
     return np.concatenate(slots).astype(np.float32)
 
 
+def rounds_in(mode, agent, most=100_000):
+    """A loop that fails, and does not hang, if the agent never leaves the mode."""
+    for now in range(most):
+        if agent.mode != mode:
+            return
+        yield now
+    raise AssertionError(f"the mode is still {mode} after {most:,} rounds")
+
+
 def force_rejection(game, agents):
     """Show the agents an unlucky streak, until they reject the equilibrium hypothesis.
 

@@ -41,6 +41,7 @@ def test_a_count_game():
     )
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_a_tournament_is_read_and_extended(tmp_path):
     store = sqlite3.connect(tmp_path / "tournament.sqlite")
     store.executescript((STORED / "tournament_v1.sql").read_text())
@@ -69,6 +70,7 @@ def restore(name, folder):
     return am.load_tournament(folder).played
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_a_tournament_of_policy_objects_resumes(tmp_path):
     objects, stored = write_tournament.objects(), restore("objects_v3.sql.xz", tmp_path)
     corrected = [it for it in objects if it.startswith(("manipulator", "s_plus_plus after 437"))]
@@ -77,6 +79,7 @@ def test_a_tournament_of_policy_objects_resumes(tmp_path):
     assert result.reused == stored * (len(objects) - len(corrected)) // len(objects)
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_objects_from_before_the_last_version_of_pickles_resume(tmp_path):
     specs, stored = (
         ("q_learning", "fast_awesome", "safe_awesome", "nash_q", "minimax_q"),
@@ -89,6 +92,7 @@ def test_objects_from_before_the_last_version_of_pickles_resume(tmp_path):
     )
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_a_config_repeats_its_tournament(tmp_path):
     config = am.read_config(STORED / "config_v1.toml")
     result = am.tournament(**config, out=tmp_path, workers=1, report=False)

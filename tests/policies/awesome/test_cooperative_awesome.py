@@ -33,7 +33,7 @@ def gains_over_maximin(game):
 
 
 def pass_the_roll_call(agents):
-    while agents[0].mode == "roll_call":
+    for _ in scenarios.rounds_in("roll_call", agents[0]):
         joint = tuple(agent.strategy.argmax() for agent in agents)
         for agent in agents:
             show(agent, joint)

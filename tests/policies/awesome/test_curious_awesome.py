@@ -79,7 +79,7 @@ def test_theorem_2_copies_learn_the_game_and_play_its_equilibrium():
 def test_theorem_2_copies_return_together_from_a_false_rejection():
     game = am.load_game("shapley")
     agents = am.play(game, copies(game), 200).policies
-    while agents[0].mode == "equilibrium":
+    for _ in scenarios.rounds_in("equilibrium", agents[0]):
         for agent in agents:
             show(agent, (0, 0))
     result = am.play(game, list(agents), 2000)

@@ -26,7 +26,7 @@ def show_all(agents, joint):
 
 
 def pass_the_roll_call(agents):
-    while agents[0].mode == "roll_call":
+    for _ in scenarios.rounds_in("roll_call", agents[0]):
         show_all(agents, tuple(agent.strategy.argmax() for agent in agents))
 
 
@@ -59,7 +59,7 @@ def test_theorem_2_self_play_skips_to_an_equilibrium():
 def test_theorem_2_copies_return_together_from_a_false_rejection(game):
     agents = copies(game)
     pass_the_roll_call(agents)
-    while agents[0].mode == "equilibrium":
+    for _ in scenarios.rounds_in("equilibrium", agents[0]):
         show_all(agents, (0,) * len(agents))
     result = am.play(game, agents, 10**9)
     assert ends_at_equilibrium(result) and result.curves.restarts[-1].tolist() == [1] * len(agents)
@@ -71,12 +71,12 @@ def test_skipped_rounds_leave_the_state_that_played_ones_would():
     agents = copies(game)
     pass_the_roll_call(agents)
     counts = am.play(game, agents, 10**6, checkpoints=1).joint_counts
-    skeleton, profile = agents[0].me.skeleton, agents[0].equilibrium
-    assert skeleton.age == skeleton.equilibrium_rounds == skeleton.counts[0].sum() == 10**6
+    me, profile = agents[0].me, agents[0].equilibrium
+    assert me.skeleton.age == me.ledgers.rounds == me.equilibrium.counts[0].sum() == 10**6
     unit = agents[0].unit_payoffs()[0]
     earned = (np.tensordot(profile[0], unit, 1) * counts.sum(axis=0)).sum()
     expected = earned - 10**6 * (unit * kit.joint_distribution(profile)).sum()
-    assert skeleton.ledgers[0] == pytest.approx(expected, abs=1e-4)
+    assert me.ledgers.totals[0] == pytest.approx(expected, abs=1e-4)
 
 
 @pytest.mark.parametrize("poses", [False, True])
@@ -120,7 +120,7 @@ def test_theorem_3_against_colluders_whose_frequencies_look_right():
     pass_the_roll_call(agents)
     assert np.allclose(agents[0].equilibrium, 0.5)
     rng, rounds = np.random.default_rng(0), 0
-    while agents[0].mode == "equilibrium":
+    for _ in scenarios.rounds_in("equilibrium", agents[0]):
         rounds += 1
         show(agents[0], (rng.integers(2), *[rng.integers(2)] * 2))
     assert (rounds - 1) / 3 <= shortfall(rounds - 1, 3) and rounds / 3 > shortfall(rounds, 3)
@@ -131,7 +131,7 @@ def test_rounds_are_not_skipped_past_a_shortfall():
     pass_the_roll_call(agents)
     am.play("tricky", agents, 10**6, checkpoints=1)
     assert agent.holds_for(agent.equilibrium) > 100 and not agent.holds_for([[1, 0], [1, 0]])
-    agent.me.skeleton.ledgers[1] = 5 - shortfall(10**6, 2)
+    agent.me.ledgers.totals[1] = 5 - shortfall(10**6, 2)
     assert agent.holds_for(agent.equilibrium) == 1
 
 
