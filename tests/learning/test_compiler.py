@@ -188,7 +188,7 @@ def test_processes_that_start_together_compile_once_and_agree(tmp_path, cold):
     printed = {process.communicate()[0].strip() for process in started}
     assert printed == {str(am.play("shapley", ["exp3", "cycle"], 999).joint_counts.tolist())}
     compiled = (tmp_path / "compiled").read_text().split()
-    assert len(compiled) == len(set(compiled)) == 3
+    assert len(compiled) == len(set(compiled)) == 4  # Two rules, the payoffs and the loop.
 
 
 def test_a_protected_folder_on_windows_is_tried_once(tmp_path, monkeypatch):
