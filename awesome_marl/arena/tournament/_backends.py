@@ -18,6 +18,8 @@ T = TypeVar("T")
 
 MAX_WORKERS = 1024
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+_LEAK_LIMIT = "LOKY_MAX_MEMORY_LEAK_SIZE", "2e9"
+"""In bytes. At its default, loky takes importing PyTorch for a leak, and restarts the worker."""
 
 
 class Backend(Protocol):
@@ -78,8 +80,9 @@ class LocalBackend:
         return future
 
     def _start(self, slot: int) -> Any:
+        env = _ONE_THREAD | {_LEAK_LIMIT[0]: os.environ.get(*_LEAK_LIMIT)}
         self._executors[slot] = loky.ProcessPoolExecutor(
-            1, initializer=_follow_driver, initargs=(os.getpid(),), env=_ONE_THREAD
+            1, initializer=_follow_driver, initargs=(os.getpid(),), env=env
         )
         return self._executors[slot]
 
