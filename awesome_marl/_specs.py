@@ -11,7 +11,7 @@ from awesome_marl._errors import InputError, brief, suggest
 T = TypeVar("T")
 
 MAX_SPEC_LENGTH = 10_000
-_COLLECTIONS = ("axelrod", "memory_one", "roshambo")
+_COLLECTIONS = ("axelrod", "memory_one", "roshambo", "sb3")
 """Their option `name` may come first and bare, as in `roshambo(greenberg)`."""
 
 

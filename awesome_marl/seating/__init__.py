@@ -5,6 +5,7 @@ from awesome_marl.seating._axelrod import Axelrod
 from awesome_marl.seating._human import Human
 from awesome_marl.seating._registry import COLLECTIONS, POLICIES
 from awesome_marl.seating._roshambo import Roshambo
+from awesome_marl.seating._sb3_learner import SB3
 
 POLICIES.update(
     (policy.about.name, policy)
@@ -52,4 +53,4 @@ POLICIES.update(
         am.GrimTrigger,
     )
 )
-COLLECTIONS.update((players.about.name, players) for players in (Roshambo, Axelrod, Human))
+COLLECTIONS.update((players.about.name, players) for players in (Roshambo, Axelrod, SB3, Human))

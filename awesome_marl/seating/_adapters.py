@@ -23,6 +23,8 @@ from awesome_marl.learning._protocol import Policy
 from awesome_marl.seating import _sb3_env
 from awesome_marl.seating._adapter_base import UNKNOWN_HOME, Adapter
 from awesome_marl.seating._openspiel_policy import _OpenSpiel, makes_agents
+from awesome_marl.seating._sb3_learner import SB3
+from awesome_marl.seating._sb3_options import is_algorithm
 from awesome_marl.seating._sb3_policy import _StableBaselines
 from awesome_marl.seating._viewpoint import Home, checked_home
 
@@ -71,22 +73,25 @@ def from_function(
 
 
 def from_sb3(
-    model: _Sb3Model,
+    model: _Sb3Model | type,
     *,
     deterministic: bool = False,
     player: int | None = None,
     own_first: bool | None = None,
     env: object = None,
+    **options: object,
 ) -> Factory:
-    """Make a policy from a trained Stable-Baselines3 model. It learns no further.
+    """Make a policy from a Stable-Baselines3 model, or from an algorithm's class.
+
+    A trained model learns no further. A class starts afresh in each match, and learns as it plays.
 
     A recurrent model, such as sb3-contrib's `RecurrentPPO`, carries its state from round to round,
     and starts each match or episode with a blank one.
 
     Parameters
     ----------
-    model : model
-        It is copied as it is now.
+    model : model or class
+        A model is copied as it is now. A class, such as `PPO`, takes only `**options`.
     deterministic : bool, default False
         Whether an actor-critic plays its likeliest action, and does not sample. DQN is always
         greedy.
@@ -97,6 +102,9 @@ def from_sb3(
         Whether it sees its own action first. The default comes from that env too.
     env : VecEnv, optional
         The env whose frame stacking and normalising to repeat. The default is the model's own.
+    **options
+        For a class: its own options, and the seat's `memory`, `reward_units`, `total_timesteps`
+        and `net_arch`. `awesome-marl list sb3` describes those four.
 
     Examples
     --------
@@ -104,7 +112,16 @@ def from_sb3(
     >>> model = PPO("MlpPolicy", "awesome_marl/RepeatedGame-v0")
     >>> am.play("rock_paper_scissors", [am.from_sb3(model), "uniform"], 10).rounds
     10
+    >>> result = am.play("chicken", [am.from_sb3(PPO, n_steps=64), "uniform"], 64)
+    >>> result.policies[0].model.num_timesteps
+    64
     """
+    if isinstance(model, type) and is_algorithm(model):
+        if deterministic or any(it is not None for it in (player, own_first, env)):
+            raise InputError("deterministic, player, own_first and env are for a trained model")
+        return _named(functools.partial(SB3, name=model, **options), model.__name__)  # type: ignore[arg-type]
+    if options:
+        raise InputError(f"from_sb3 takes {min(options)!r} only with an algorithm's class")
     if not hasattr(model, "policy"):
         raise InputError(f"from_sb3 takes a model, such as PPO.load(path), not {brief(model)}")
     steps = _sb3_env.steps_of(model, getattr(model, "env", None) if env is None else env)

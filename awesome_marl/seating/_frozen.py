@@ -22,6 +22,7 @@ from awesome_marl.seating._adapters import frozen_adapter
 from awesome_marl.seating._eventually_stationary import Lineup
 from awesome_marl.seating._reactions import reacts
 from awesome_marl.seating._registry import is_built_in, is_policy_object, label_of
+from awesome_marl.seating._sb3_learner import SB3
 
 _REACTIVE = ("cooperative_awesome", "m_qubed", "manipulator", "s_plus_plus")
 """The built-in learners that answer recent rounds, but are frozen to one strategy."""
@@ -66,6 +67,8 @@ def freeze(policy: Policy, *, explore: bool = True, seed: int | None = 0) -> Pol
                 player, "Its frozen_strategies can return a strategy for each state, or None"
             )
         return Frozen(player.game, player.player, seed, np.asarray(strategies))
+    if isinstance(player, SB3):
+        return player._frozen(explore, seed)
     if isinstance(player, SeatedPolicy) and not isinstance(player, Learner):
         return frozen_adapter(copy.deepcopy(player), explore)
     return Deaf(copy.deepcopy(player), explore)

@@ -19,6 +19,7 @@ from awesome_marl.learning._policy_base import SeatedPolicy, reseed
 from awesome_marl.learning._protocol import Policy, PolicyLike
 from awesome_marl.seating._axelrod import Axelrod, is_axelrod
 from awesome_marl.seating._plugins import Plugin, read_plugin
+from awesome_marl.seating._sb3_learner import SB3, sb3_options
 
 P = TypeVar("P", bound=Policy)
 
@@ -94,6 +95,8 @@ def resolve(name: Any) -> tuple[str, Callable[..., Any], dict[str, Any]]:
         return name.name, name.load(), name.options
     if is_axelrod(name):
         return label_of(name), Axelrod, {"name": name}
+    if (keywords := sb3_options(name)) is not None:
+        return label_of(name), SB3, keywords
     check_policy_or_factory(name)
     return label_of(name), name, {}
 
@@ -142,7 +145,7 @@ def _reseeded_copy(policy: Any, seed: int | None) -> Any:
 def is_built_in(policy: object) -> bool:
     """Whether it is sure to run none of a user's code."""
     if isinstance(policy, str):
-        return ":" not in policy and "axelrod" not in policy
+        return not any(sign in policy for sign in (":", "axelrod", "sb3"))
     return (policy if isinstance(policy, type) else type(policy)) in POLICIES.values() and (
         not hasattr(policy, "_source")  # A hand-over may follow any policy.
     )
@@ -193,4 +196,4 @@ def label_of(policy: Any) -> str:
     if is_axelrod(policy) and not isinstance(policy, type):
         return str(policy)  # It has the options too.
     named = policy if hasattr(policy, "__name__") else type(policy)
-    return named.about.name if named in POLICIES.values() else named.__name__
+    return named.about.name if named in (*POLICIES.values(), SB3) else named.__name__
