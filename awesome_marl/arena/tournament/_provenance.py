@@ -12,6 +12,7 @@ from typing import Any
 from awesome_marl import __version__
 from awesome_marl._errors import brief
 from awesome_marl.arena.tournament._entries import Entrant
+from awesome_marl.arena.tournament._frameworks import framework_versions
 from awesome_marl.arena.tournament._pythons import python_note
 from awesome_marl.seating._adapters import is_adapter
 from awesome_marl.seating._registry import is_policy_object, resolve
@@ -23,6 +24,7 @@ def provenance(entrants: Mapping[str, Entrant], stored: Mapping[str, Any]) -> di
     """`stored` is the folder's settings so far. Versions and commands gather over its runs."""
     libraries = (f"{name} {metadata.version(name)}" for name in ("numpy", "numba", "scipy"))
     versions = [f"awesome-marl {__version__}", f"Python {platform.python_version()}", *libraries]
+    versions += framework_versions(entrants.values())
     commands = [*stored.get("commands", []), command_line.get() or "awesome_marl.tournament(...)"]
     return {
         "options": {label: _resolved_options(entrant) for label, entrant in entrants.items()},
