@@ -71,6 +71,7 @@ from .policies.gradient._giga import GIGA as GIGA
 from .policies.gradient._giga import GIGAWoLF as GIGAWoLF
 from .policies.gradient._iga import IGA as IGA
 from .policies.gradient._iga import WoLFIGA as WoLFIGA
+from .policies.gradient._lola import LOLA as LOLA
 from .policies.gradient._phc import PHC as PHC
 from .policies.gradient._phc import WoLFPHC as WoLFPHC
 from .policies.regret._exp3 import Exp3 as Exp3

@@ -24,6 +24,7 @@ POLICIES.update(
         am.WoLFPHC,
         am.IGA,
         am.WoLFIGA,
+        am.LOLA,
         am.MinimaxQ,
         am.NashQ,
         am.OptimalAdaptive,
