@@ -30,7 +30,9 @@ _ACCENTS = dict(
 # Widths are in digits.
 _PAGE, _GUTTER = 68, 2.4
 _NARROWEST_LABEL, _NARROWEST_TEXT, _LONGEST_RUN = 20, 12, 5
-_NUMBERS = re.compile(r"[-+\d.,%]+( to [-+\d.]+)?")
+_NUMBERS = re.compile(r"[-+\d.,%]+( (to|±) [-+\d.]+)?")
+_LIGATURES = re.compile(r"-(?=-)|[!?`](?=`)|'(?=')")
+"""The first of two characters that TeX would join into another."""
 
 
 def latex(rows: TextRows) -> str:
@@ -57,7 +59,7 @@ def _table(columns: list[list[str]], least: list[float]) -> str:
     )
     start = rf"\begin{{tabular}}{{l{'r' * (len(columns) - 1)}}}"
     lines = [start, r"\toprule", header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
-    return "\n".join(lines) + "\n"
+    return _LIGATURES.sub(r"\g<0>{}", "\n".join(lines)) + "\n"
 
 
 def _cell(text: str, width: float, is_left: bool) -> str:
