@@ -23,6 +23,9 @@ th, .numbers td + td, .payoffs td { overflow-wrap: normal; }
 th:first-child, td:first-child, .words th, .words td, caption { text-align: left; }
 th { border-bottom: 1px solid #999; vertical-align: bottom; }
 .payoffs td, caption { white-space: nowrap; }
+.matrix td + td { white-space: nowrap; }
+.matrix td:first-child { min-width: 11rem; }
+.matrix th { overflow-wrap: anywhere; }
 tbody tr:nth-child(even) { background: #f5f5f5; }
 summary { cursor: pointer; }
 details details { margin-left: 1rem; }
@@ -33,6 +36,7 @@ details details { margin-left: 1rem; }
   .cards tr { padding: .3rem 0; }
   .cards td:first-child { font-weight: 600; }
   .cards td + td { display: inline-block; text-align: left; font-size: 13px; }
+  .cards.matrix td + td { white-space: normal; }
   .cards td + td::before { content: attr(data-name) ": "; color: #666; }
 }
 </style>

@@ -21,6 +21,7 @@ from awesome_marl.arena.report._labels import number_name
 from awesome_marl.arena.report._latex import latex
 from awesome_marl.arena.tournament import _tables
 from awesome_marl.arena.tournament._export import write_csv_files
+from awesome_marl.arena.tournament._head_to_head import pairings
 from awesome_marl.arena.tournament._result import TournamentResult, result_of
 from awesome_marl.arena.tournament._standings import LEAST_SEEDS_TO_COMPARE, known_mean
 from awesome_marl.arena.tournament._store import open_store
@@ -205,15 +206,7 @@ class _Page:
                 self._image("convergence", _figures.convergence(summary, labels)),
             )
         if summary.field.is_common:
-            rivals = summary.field.opponents or labels
-            columns = list(map(summary.policies.index, rivals))
-            rewards = known_mean(self._rewards, axis=1)[:, columns]
-            figure = _maps.heat_map(rewards, labels, rivals, "the row's reward", rewards)
-            parts += section(
-                "Head to head",
-                "Each row's reward against each column, over the games that both could play.",
-                self._image("head_to_head", figure),
-            )
+            parts += self._head_to_head()
         elif len(summary.policies) > _MOST_DRAWN:
             return parts
         return parts + section(
@@ -290,6 +283,32 @@ class _Page:
             ]
         return parts
 
+    def _head_to_head(self) -> list[str]:
+        summary, labels = self._summary, self._labels
+        rivals = list(summary.field.opponents) or labels
+        rows = pairings(summary, labels, rivals)
+        rewards = np.reshape([row.reward for row in rows], (len(labels), len(rivals)))
+        figure = _maps.heat_map(rewards, labels, rivals, "the row's reward", rewards)
+        words = (
+            "Each row's reward against each column, over the games that both could play. In the "
+            "table, ± gives a 95% interval, which needs two seeds and holds for that cell alone."
+        )
+        if len(self._result.standings) > len(labels):
+            words += f" Only the best {len(labels)} policies are shown."
+        parts = section(
+            "Head to head",
+            words,
+            self._image("head_to_head", figure),
+            self._table("head_to_head", _tables.head_to_head_table(rows), "numbers matrix"),
+        )
+        if short := sum(row.games > 0 and row.seeds < summary.seeds for row in rows):
+            missing = (
+                f"Cells that lack some of their matches: {short:,}. Each uses only its complete "
+                "seeds. One with no complete seed shows the mean of what was played."
+            )
+            parts.insert(1, text(missing, "alert"))
+        return parts
+
     def _game(self, name: str, rewards: Floats) -> str:
         game = self._summary.games[name]
         order = np.argsort(-np.nan_to_num(rewards, nan=-1), kind="stable")
@@ -305,11 +324,11 @@ class _Page:
         content = base64.b64encode((folder / f"{name}.svg").read_bytes()).decode()
         return f'<img alt="{name.replace("_", " ")}" src="data:image/svg+xml;base64,{content}">'
 
-    def _table(self, name: str, rows: _tables.TextRows) -> str:
+    def _table(self, name: str, rows: _tables.TextRows, kind: str = "numbers") -> str:
         (folder := self._result.folder / "tables").mkdir(exist_ok=True)
         with replacing(folder / f"{name}.tex") as scratch:
             scratch.write_text(latex(rows), encoding="utf-8")
-        return _html.table(rows)
+        return _html.table(rows, kind)
 
 
 def _grouped(names: list[str]) -> dict[str, list[int]]:

@@ -11,6 +11,7 @@ import numpy as np
 from awesome_marl._checks import one_of, true_or_false, whole_number
 from awesome_marl.arena.match._frames import by_round_and_seat, frame
 from awesome_marl.arena.match._metrics import SEAT_METRICS
+from awesome_marl.arena.tournament._head_to_head import Pairing, pairings
 from awesome_marl.arena.tournament._measures import columns_of
 from awesome_marl.arena.tournament._meta_game import meta_game
 from awesome_marl.arena.tournament._robustness import Robustness, robustness
@@ -81,6 +82,24 @@ class TournamentResult:
         if comparisons is not None:
             comparisons = whole_number("comparisons", comparisons, 1)
         return compared(self._summary, first, second, comparisons)
+
+    def head_to_head(self) -> list[Pairing]:
+        """Each policy's mean reward against each opponent, as in the report's table.
+
+        It raises `InputError` if the policies did not share their opponents.
+
+        Returns
+        -------
+        list of named tuples
+            They follow the standings, and the list has `to_pandas()`. `reward` is what `policy`
+            earned against `opponent`, normalised, and averaged over seats and `games` games. `low`
+            and `high` are the ends of its 95% interval over `seeds` seeds. A seed that lacks some
+            of the pair's matches is left out. If every seed does, `seeds` is 0, and `reward` is
+            from all that was played. What cannot be known is NaN.
+        """
+        ranked = [row.policy for row in self.standings]
+        opponents = list(self._summary.field.opponents) or ranked
+        return Records(pairings(self._summary, ranked, opponents))
 
     def meta_game(
         self, game: str | None = None, *, by_seat: bool = False, normalised: bool = True

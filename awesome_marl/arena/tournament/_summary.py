@@ -20,21 +20,21 @@ class Mean:
     """Running means in the cells of an array. A cell that got nothing is NaN."""
 
     def __init__(self, *shape: int) -> None:
-        self._sums, self._counts = np.zeros(shape), np.zeros(shape, dtype=np.int32)
+        self._sums, self.counts = np.zeros(shape), np.zeros(shape, dtype=np.int32)
 
     def add(self, index: tuple[int, ...], value: Any) -> None:
         self._sums[index] += value
-        self._counts[index] += 1
+        self.counts[index] += 1
 
     def add_known(self, index: tuple[int, ...], values: Floats) -> None:
         """For curves, which are NaN after a match has ended."""
         is_known = values == values
         self._sums[index] += np.where(is_known, values, 0)
-        self._counts[index] += is_known
+        self.counts[index] += is_known
 
     def values(self) -> Floats:
         with np.errstate(invalid="ignore"):
-            return self._sums / self._counts
+            return self._sums / self.counts
 
 
 class Summary:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from awesome_marl._types import Floats
+from awesome_marl.arena.tournament._head_to_head import Pairing
 from awesome_marl.arena.tournament._robustness import Robustness
 from awesome_marl.arena.tournament._standings import Comparison, Standing
 from awesome_marl.arena.tournament._summary import Summary
@@ -51,6 +52,16 @@ def matrix_table(values: Floats, policies: Sequence[str], columns: Sequence[str]
     rows = zip(policies, values, strict=True)
     body = ([name, *(_shown(it, ".3f") for it in row)] for name, row in rows)
     return [["Policy", *columns], *body]
+
+
+def head_to_head_table(rows: Sequence[Pairing]) -> TextRows:
+    """An interval is shown as a margin, to keep the many columns narrow."""
+    by_policy = defaultdict(list)
+    for row in rows:
+        margin = "" if math.isnan(row.low) else f" ± {row.high - row.reward:.3f}"
+        by_policy[row.policy].append(_shown(row.reward, "z.3f") + margin)
+    header = ["Mean ± 95% CI", *dict.fromkeys(row.opponent for row in rows)]
+    return [header, *([policy, *cells] for policy, cells in by_policy.items())]
 
 
 def scorecard_table(rows: Sequence[Standing]) -> TextRows:
