@@ -3,14 +3,13 @@
 from collections.abc import Callable, Sequence
 from typing import Any, SupportsIndex
 
-import gymnasium
 import numpy as np
 
 from awesome_marl._checks import whole_number
 from awesome_marl._errors import InputError
 from awesome_marl._types import Count, Ints, Observation
-from awesome_marl.envs._fixed import Fixed
-from awesome_marl.envs._repeated_game import RepeatedGameEnv, parallel_env
+from awesome_marl.envs._open_seats import OpenSeats
+from awesome_marl.envs._repeated_game import parallel_env
 from awesome_marl.envs._seated import SeatedWrapper
 from awesome_marl.envs._seating import Occupant
 from awesome_marl.games._load import GameLike
@@ -20,16 +19,11 @@ from awesome_marl.learning._protocol import Policy, PolicyLike
 from awesome_marl.learning.engine._table import can_be_compiled
 
 
-class SingleSeatEnv(gymnasium.Env[Observation, Any]):
+class SingleSeatEnv(OpenSeats[Observation]):
     """`opponents` fill the other seats in order; a single one is seated in all of them.
 
     An entry that is itself a list is a pool, from which each episode draws that seat's opponent.
     """
-
-    metadata = {key: RepeatedGameEnv.metadata[key] for key in ("render_modes", "render_fps")}  # noqa: RUF012
-
-    game = Fixed[StageGame]()
-    _was_assigned = False
 
     def __init__(
         self,
@@ -62,10 +56,7 @@ class SingleSeatEnv(gymnasium.Env[Observation, Any]):
                 "pool, give a list for its seat: opponents=[[...]]"
             )
         seats: dict[str, Any] = dict(zip(others, listed, strict=True))
-        self._env = SeatedWrapper(inner, seats, fresh_each_episode=fresh_each_episode)
-        self.game = inner.game
-        self.metadata = dict(self.metadata)  # Gymnasium 1.1's vector envs write into it.
-        self.render_mode = render_mode
+        super().__init__(SeatedWrapper(inner, seats, fresh_each_episode=fresh_each_episode))
         self.observation_space: Any = inner.observation_space(self._agent)
         self.action_space: Any = inner.action_space(self._agent)
         # A saved model keeps its spaces, so `from_sb3` can learn its seat from here.
@@ -75,38 +66,10 @@ class SingleSeatEnv(gymnasium.Env[Observation, Any]):
             "width": self.observation_space.shape[0],
         }
 
-    @property
-    def np_random(self) -> np.random.Generator:
-        """Assigning a generator has the next `reset` start the opponents afresh from it."""
-        return super().np_random
-
-    @np_random.setter
-    def np_random(self, value: np.random.Generator) -> None:
-        self._env._take_back()
-        self._np_random, self._np_random_seed, self._was_assigned = value, -1, True
-
-    @property
-    def policies(self) -> dict[str, Policy]:
-        """The seated policies, by agent."""
-        return self._env.policies
-
-    @property
-    def drawn(self) -> dict[str, int]:
-        """For each seat with a pool, the place in it of this episode's opponent."""
-        return self._env.drawn
-
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
-        self._env._take_back()
-        super().reset(seed=seed)
-        if self._was_assigned and seed is None:
-            self._env._start_from(self.np_random)
-            noise_seed = int(self.np_random.integers(2**62)) if self._env.env._noise_rng else None
-            observations, infos = self._env._begin_episode(noise_seed, options)
-        else:
-            observations, infos = self._env.reset(seed=seed, options=options)
-        self._was_assigned = False
+        observations, infos = self._reset(seed, options)
         return np.asarray(observations[self._agent]), infos[self._agent]
 
     def step(self, action: SupportsIndex) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
@@ -114,9 +77,6 @@ class SingleSeatEnv(gymnasium.Env[Observation, Any]):
         agent = self._agent
         seen, rewards, ended, truncated, infos = self._env.step({agent: action})
         return np.asarray(seen[agent]), rewards[agent], ended[agent], truncated[agent], infos[agent]
-
-    def render(self) -> Any:
-        return self._env.render()
 
     # For the vector env, which plays this env's episodes in compiled code.
 
