@@ -7,6 +7,7 @@ import pettingzoo
 from gymnasium.envs.registration import EnvSpec
 
 ENV_ID = "awesome_marl/RepeatedGame-v0"
+_MULTI_AGENT_ID = "awesome_marl/MultiAgentGame-v0"
 
 
 class _Spec(EnvSpec):
@@ -34,6 +35,10 @@ class _Spec(EnvSpec):
 
 def register() -> None:
     gymnasium.registry[ENV_ID] = _Spec(ENV_ID, "awesome_marl.envs._gymnasium:SingleSeatEnv")
+    # Gymnasium's checker would warn of a list of rewards.
+    gymnasium.registry[_MULTI_AGENT_ID] = EnvSpec(
+        _MULTI_AGENT_ID, "awesome_marl.envs._multi_agent:MultiAgentEnv", disable_env_checker=True
+    )
     if hasattr(pettingzoo, "register"):  # Older releases have no registry.
         for form, maker in (("aec", "env"), ("parallel", "parallel_env")):
             entry_point = f"awesome_marl.repeated_game_v0:{maker}"
