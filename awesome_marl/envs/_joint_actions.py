@@ -1,6 +1,5 @@
 """Making somebody else's parallel env emit the observations that our policies read."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ from numpy.typing import ArrayLike
 from pettingzoo import ParallelEnv
 from pettingzoo.utils.wrappers import BaseParallelWrapper
 
+from awesome_marl._checks import true_or_false
 from awesome_marl._errors import InputError
 from awesome_marl._types import Observation
 from awesome_marl.envs._history import History
@@ -35,9 +35,15 @@ class JointActionWrapper(History, BaseParallelWrapper):
     reward_range : (low, high), or one such pair for each agent, optional
         With this, the env is not probed and its rewards may be random. Only policies that are not
         told the payoffs can then be seated. A reward outside the range raises `InputError`.
+    keep_observations : bool, default False
+        Whether the agents keep the env's own observations and their spaces. A `SeatedWrapper` still
+        gives its policies ours. In a loop of your own, give them `joint_observation()`.
     memory, own_first, tremble, reward_noise
         As for `parallel_env`.
     """
+
+    _keeps_observations = False
+    """Also for an env that was pickled before there was a choice."""
 
     def __init__(
         self,
@@ -45,12 +51,19 @@ class JointActionWrapper(History, BaseParallelWrapper):
         game: GameLike | None = None,
         *,
         reward_range: ArrayLike | None = None,
+        keep_observations: bool = False,
         memory: int = 1,
         own_first: bool = False,
         tremble: float = 0.0,
         reward_noise: float = 0.0,
     ) -> None:
         super().__init__(env)
+        self._keeps_observations = true_or_false("keep_observations", keep_observations)
+        if self._keeps_observations and own_first:
+            raise InputError(
+                "own_first reorders our observations, and with keep_observations the agents see "
+                "the env's own; pass only one of them"
+            )
         counts = action_counts_of(env)
         if reward_range is not None:
             if game is not None:
@@ -60,9 +73,19 @@ class JointActionWrapper(History, BaseParallelWrapper):
         if self.game.action_counts != counts:
             raise InputError(f"the env has {counts} actions, the game {self.game.action_counts}")
         self._lay_out(memory, own_first)
+        if self._keeps_observations:
+            self.observation_spaces = {a: env.observation_space(a) for a in env.possible_agents}
         self._noise = checked_noise(tremble, reward_noise)
         self._noise_rng = noise_generator(None) if self._noise else None
         self._starts = {agent: int(env.action_space(agent).start) for agent in env.possible_agents}
+
+    @property
+    def keep_observations(self) -> bool:
+        return self._keeps_observations
+
+    def joint_observation(self) -> Observation:
+        """The last `memory` joint actions in seat order, which is what our policies read."""
+        return self._observation.copy()
 
     def reset(
         self, seed: int | None = None, options: dict[str, Any] | None = None
@@ -103,8 +126,10 @@ class JointActionWrapper(History, BaseParallelWrapper):
         """With `own_first`, the joint actions in seat order; otherwise the inner env's state."""
         return self._observation.copy() if self.own_first else self.env.state()
 
-    def _shown_to(self, agents: Iterable[str]) -> dict[str, Observation]:
+    def _shown_to(self, observations: dict[str, Any]) -> dict[str, Any]:
+        if self._keeps_observations:
+            return observations
         if not self.own_first:  # The inner env may have keys beyond its agents.
-            return {agent: self._observation.copy() for agent in agents}
+            return {agent: self._observation.copy() for agent in observations}
         seen = self._observations()
-        return {agent: seen[agent] for agent in agents}
+        return {agent: seen[agent] for agent in observations}

@@ -147,9 +147,11 @@ class SeatedWrapper(BaseParallelWrapper):
         return self._exposed(observations), self._exposed(infos)
 
     def _note(self, observations: dict[str, Any]) -> None:
-        """Seated policies read seat order, whatever the trainer is shown."""
+        """Seated policies read joint actions in seat order, whatever the trainer is shown."""
         self._observations = observations
-        if getattr(self.env, "own_first", False):
+        if getattr(self.env, "keep_observations", False):
+            self._observations = {agent: self.env.joint_observation() for agent in self._policies}
+        elif getattr(self.env, "own_first", False):
             self._observations = {agent: self.env.state() for agent in self._policies}
 
     def step(self, actions: Actions) -> Step:
