@@ -27,6 +27,7 @@ from awesome_marl.learning._seeding import seed_again
 from awesome_marl.learning._snapshot import snapshot
 from awesome_marl.learning._state import State, bytes_of, fields_of, is_blank, rewinder
 from awesome_marl.learning.compiler._names import reads_argument
+from awesome_marl.learning.engine._columns import NO_CHOICE
 from awesome_marl.learning.engine._seat import Seat
 
 _READ_ONLY = ("player", "sizes", "rng")
@@ -74,6 +75,9 @@ class Learner(SeatedPolicy):
     """Whether a match's curves record its `phase` and `restarts`."""
     mixes_on_purpose: ClassVar[bool] = False
     """Whether its mixed strategy is what it has learned, and not exploration."""
+    _keeps_choice: ClassVar[bool] = False
+    """Whether its rule gets `me.choice`: the action that it drew, before any tremble. That is
+    NO_CHOICE in a round that it observes without having acted."""
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -390,6 +394,8 @@ class Learner(SeatedPolicy):
             "tie": self.tie_tolerance(),
             _SUCCESSORS: self.game._successors,
         }
+        if self._keeps_choice:
+            provided["choice"] = NO_CHOICE
         if "rewards" in also_observes(self):
             provided["all_rewards"] = np.zeros(self.game.n_players)
         if "strategies" in also_observes(self):
@@ -405,7 +411,9 @@ class Learner(SeatedPolicy):
     @functools.cached_property
     def _seat(self) -> Seat:
         kind, sees = type(self), also_observes(self)
-        return Seat(kind.__name__, kind.rule, self.me, self._rng, sees, self._units)
+        return Seat(
+            kind.__name__, kind.rule, self.me, self._rng, sees, self._units, self._keeps_choice
+        )
 
     def _reseed(self, seed: int) -> None:
         self._seed = seed

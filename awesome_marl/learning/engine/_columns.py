@@ -5,10 +5,13 @@ import numpy as np
 RULE, STATE = range(2)
 """The addresses of a rule and of its state. RULE is 0 for a seat that is played from outside."""
 
-N_ACTIONS, LOW, SCALE, STRATEGY, SOURCE, REWARDS, STRATEGIES, WIDTH, BYTES, SEAT_SIZE = range(2, 12)
+N_ACTIONS, LOW, SCALE, STRATEGY, SOURCE, REWARDS, STRATEGIES, WIDTH, BYTES, CHOICE = range(2, 12)
 """The rest of a seat's row. A rule's reward r stands for the payoff LOW + SCALE * r. SOURCE is the
 generator of its actions. REWARDS and STRATEGIES are where to show it every seat's, or 0, and WIDTH
-is the most actions of any player. BYTES is the size of the state and its nearby arrays."""
+is the most actions of any player. BYTES is the size of the state and its nearby arrays. CHOICE is
+where to keep the action that it drew, or 0."""
+SEAT_SIZE = CHOICE + 1
+NO_CHOICE = -1
 
 MEANS, NOISE_SIZES, HAS_COIN, TREMBLE, DEVIATION, OWN_FIRST = range(2, 8)
 """The rest of the house's row, whose rule is the game's `settle`. That leaves its results at MEANS

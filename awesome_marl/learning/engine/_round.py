@@ -30,7 +30,9 @@ def play_round(house: Ints, seats: Ints, noise: int, actions: Ints, rewards: Flo
 
 def act(seat: Ints) -> int:
     """The seat's next action, or -1 if its strategy is no distribution."""
-    return draw(floats_at(seat[at.STRATEGY], seat[at.N_ACTIONS]), next_uniform(seat[at.SOURCE]))
+    action = draw(floats_at(seat[at.STRATEGY], seat[at.N_ACTIONS]), next_uniform(seat[at.SOURCE]))
+    _keep_choice(seat, action)
+    return action
 
 
 def observe(seat: Ints, actions: Ints, unit_reward: float) -> bool:
@@ -38,7 +40,13 @@ def observe(seat: Ints, actions: Ints, unit_reward: float) -> bool:
     words = words_at(seat[at.STATE], 2)
     words[at.ROUNDS] += 1
     call_rule(seat[at.RULE], seat[at.STATE], actions, unit_reward)
+    _keep_choice(seat, at.NO_CHOICE)
     return words[at.WANTS_PYTHON] != 0
+
+
+def _keep_choice(seat: Ints, action: int) -> None:
+    if seat[at.CHOICE]:
+        words_at(seat[at.CHOICE], 1)[0] = action
 
 
 def _choose(house: Ints, seats: Ints, noise: int, actions: Ints) -> bool:

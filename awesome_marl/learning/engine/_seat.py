@@ -27,6 +27,7 @@ class Seat:
         rng: np.random.Generator,
         sees: tuple[str, ...],
         units: tuple[float, float],
+        keeps_choice: bool,
     ) -> None:
         self.name, self.state, self._rng = name, state, rng
         self._rule = BoundRule(name, rule, state)
@@ -43,6 +44,7 @@ class Seat:
                 *(0 if array is None else address_of(array) for array in shown),
                 state.sizes.max() if sees else 0,
                 state._words.nbytes,
+                address_of(state._words[state._field("choice").word :]) if keeps_choice else 0,
             ],
             dtype=np.int64,
         )
