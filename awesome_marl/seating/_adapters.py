@@ -119,7 +119,7 @@ def from_sb3(
     if isinstance(model, type) and is_algorithm(model):
         if deterministic or any(it is not None for it in (player, own_first, env)):
             raise InputError("deterministic, player, own_first and env are for a trained model")
-        return _named(functools.partial(SB3, name=model, **options), model.__name__)  # type: ignore[arg-type]
+        return _factory(SB3, model.__name__, name=model, **options)
     if options:
         raise InputError(f"from_sb3 takes {min(options)!r} only with an algorithm's class")
     if not hasattr(model, "policy"):
@@ -204,7 +204,7 @@ def frozen_adapter(policy: Any, explore: bool) -> Policy:
     return policy
 
 
-def _factory(kind: type[Adapter], name: str, **options: Any) -> Factory:
+def _factory(kind: type[Adapter], name: str, /, **options: Any) -> Factory:
     factory: Any = functools.partial(kind, **options)
     factory.__name__ = name
     return factory
