@@ -67,6 +67,9 @@ from .policies.belief._conditional_fictitious_play import (
 )
 from .policies.belief._fictitious_play import FictitiousPlay as FictitiousPlay
 from .policies.belief._r_max import RMax as RMax
+from .policies.deep._actor_critic import A2C as A2C
+from .policies.deep._actor_critic import PPO as PPO
+from .policies.deep._dqn import DQN as DQN
 from .policies.gradient._giga import GIGA as GIGA
 from .policies.gradient._giga import GIGAWoLF as GIGAWoLF
 from .policies.gradient._iga import IGA as IGA

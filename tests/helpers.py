@@ -16,6 +16,13 @@ import awesome_marl as am
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "awesome_marl"]
+SMALL_NETWORKS = {
+    "ppo": "ppo(net_arch=[5, 2], n_steps=32, batch_size=12, n_epochs=2)",
+    "a2c": "a2c(net_arch=[5])",
+    "dqn": "dqn(net_arch=[5, 2], learning_starts=20, batch_size=3, buffer_size=60, "
+    "target_update_interval=25, total_timesteps=500)",
+}
+"""These are quick as plain Python, and learn within a short test, as the defaults do not."""
 
 
 def show(policy, *joint_actions, **extra):

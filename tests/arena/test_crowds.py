@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import learner
+from helpers import SMALL_NETWORKS, learner
 from pytest import approx
 from scenarios import random_count_game
 
@@ -15,12 +15,12 @@ GAME = random_count_game(4, 3, 0)
 AS_IN_THE_TABLE = """
     awesome fast_awesome q_learning q_learning(memory=1) regret_matching exp3 phc wolf_phc
     conditional_fictitious_play giga giga_wolf hedge hedge(exact=True) ucb hysteretic_q fmq
-    stationary eventually_stationary uniform nash maximin cycle grim_trigger
+    stationary eventually_stationary uniform nash maximin cycle grim_trigger ppo a2c dqn
 """.split()  # noqa: SIM905
 PLAYERS = [*AS_IN_THE_TABLE, "fictitious_play", "safe_awesome"]
 
 
-@pytest.mark.parametrize("spec", AS_IN_THE_TABLE)
+@pytest.mark.parametrize("spec", [*AS_IN_THE_TABLE, *SMALL_NETWORKS.values()])
 def test_a_policy_plays_as_in_the_full_table(spec):
     if spec in ("awesome", "fast_awesome", "nash"):
         spec = f"{spec}(equilibrium={np.array(am.nash_equilibrium(GAME)).tolist()})"

@@ -16,7 +16,7 @@ from types import SimpleNamespace
 
 import cloudpickle
 import pytest
-from helpers import COMMAND, ROOT, run_cli
+from helpers import COMMAND, ROOT, SMALL_NETWORKS, run_cli
 
 import awesome_marl as am
 from awesome_marl import kit
@@ -227,8 +227,7 @@ def test_a_tournament_says_once_that_it_compiles(cold):
 def test_every_learner_plays_the_same_without_the_compiler(cold):
     script = (
         "import awesome_marl as am\n"
-        "from awesome_marl.seating import POLICIES\n"
-        "for name in POLICIES:\n"
+        f"for name in {[SMALL_NETWORKS.get(name, name) for name in POLICIES]}:\n"
         "  for other, route in [('q_learning(memory=1)', 'auto'), (name, 'auto'), (name, 'env')]:\n"
         "    result = am.play('tricky', [name, other], 400, checkpoints=5, route=route)\n"
         "    print(name, result.joint_counts.tolist(), result.final_strategies[0].round(9))"

@@ -5,6 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
+from helpers import SMALL_NETWORKS
 from scenarios import observation_of
 
 import awesome_marl as am
@@ -21,6 +22,7 @@ VARIANTS = [
     "hedge(optimistic=True, exact=True)",
     "r_max(known=2)",
     "eventually_stationary(policy=nash_q, after=70)",
+    *SMALL_NETWORKS.values(),
 ]
 SHAPES = [(2, 2), (2, 3), (3, 2, 4), (1, 3), (3,)]
 _UNTAKEN = {"any game": [], "two players": [(3, 2, 4), (3,)]}
@@ -50,7 +52,7 @@ def make(spec, shape, seed=7, game=None):
     return am.make_policy(spec, game or game_of(shape), len(shape) - 1, seed)
 
 
-@pytest.mark.parametrize("spec", [*POLICIES, *VARIANTS])
+@pytest.mark.parametrize("spec", [it for it in [*POLICIES, *VARIANTS] if it not in SMALL_NETWORKS])
 def test_check_policy_passes(spec):
     slow = "minimax_q" in spec or "nash_q" in spec  # They solve many games.
     assert am.check_policy(spec, [game_of((2, 3))] if slow else None) is None

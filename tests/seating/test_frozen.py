@@ -25,12 +25,13 @@ def test_every_learner_can_be_frozen(name, explore):
     trained = am.play("prisoners_dilemma", [name, "uniform"], 300).policies[0]
     before = pickle.dumps(trained)
     frozen = am.freeze(trained, explore=explore)
-    if explore and name not in ("r_max", "lola"):
+    has_states = name in ("r_max", "lola", "ppo", "a2c", "dqn")
+    if explore and not has_states:
         assert frozen.strategy == pytest.approx(trained.strategy)
     strategies = am.play(
         "prisoners_dilemma", [frozen, "cycle(actions=[0])"], 300
     ).curves.strategies[0]
-    reacts = name in ("cycle", "r_max", "lola", "memory_one", "littman_stone")
+    reacts = has_states or name in ("cycle", "memory_one", "littman_stone")
     assert (reacts or not np.ptp(strategies, axis=0).any()) and pickle.dumps(trained) == before
 
 
