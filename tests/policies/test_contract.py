@@ -52,9 +52,10 @@ def make(spec, shape, seed=7, game=None):
     return am.make_policy(spec, game or game_of(shape), len(shape) - 1, seed)
 
 
-@pytest.mark.parametrize("spec", [it for it in [*POLICIES, *VARIANTS] if it not in SMALL_NETWORKS])
+@pytest.mark.parametrize("spec", [*POLICIES, *VARIANTS])
 def test_check_policy_passes(spec):
-    slow = "minimax_q" in spec or "nash_q" in spec  # They solve many games.
+    # These solve many games, or run a large network as plain Python.
+    slow = "minimax_q" in spec or "nash_q" in spec or spec in SMALL_NETWORKS
     assert am.check_policy(spec, [game_of((2, 3))] if slow else None) is None
 
 

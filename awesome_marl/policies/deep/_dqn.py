@@ -172,8 +172,8 @@ def _train(me: _DQNState) -> None:
         following = experience.following[now]
         later = kit.largest(_network.outputs(me.target, _network.evaluate(me.target, following)))
         slot, played = _network.evaluate(me.actor, experience.seen[now]), experience.choices[now]
-        aim = float(experience.rewards[now]) + me.gamma * float(later)
-        error = float(_network.outputs(me.actor, slot)[played]) - aim
+        aim = np.float64(experience.rewards[now]) + me.gamma * np.float64(later)
+        error = np.float64(_network.outputs(me.actor, slot)[played]) - aim
         _network.add_slope(me.actor, slot, played, error / max(abs(error), 1.0) / size)
     _network.descend(me.actor, math.sqrt(_network.squared_norm(me.actor)), me.max_grad_norm)
 

@@ -63,9 +63,9 @@ def train(me: ActorCriticState) -> None:
 
 def softmax(logits: Singles, chances: Floats) -> float:
     """Returns what to take from a logit for the logarithm of its chance."""
-    top = float(kit.largest(logits))
+    top = np.float64(kit.largest(logits))
     for action in range(len(chances)):
-        chances[action] = math.exp(float(logits[action]) - top)
+        chances[action] = math.exp(np.float64(logits[action]) - top)
     total = kit.total(chances)
     for action in range(len(chances)):
         chances[action] /= total
@@ -80,17 +80,17 @@ def _estimate_advantages(me: ActorCriticState) -> None:
         rollout.values[now] = _value(me.critic, experience.seen[now])
         if now + 1 < len(rollout.order) and _experience.ends_an_episode(experience, now):
             advantage = 0.0
-        surprise = float(experience.rewards[now]) + me.gamma * later - rollout.values[now]
+        surprise = np.float64(experience.rewards[now]) + me.gamma * later - rollout.values[now]
         rollout.advantages[now] = advantage = (
             surprise + me.gamma * me.options.gae_lambda * advantage
         )
         logits = _network.outputs(me.actor, _network.evaluate(me.actor, experience.seen[now]))
-        played = float(logits[experience.choices[now]])
+        played = np.float64(logits[experience.choices[now]])
         rollout.log_chances[now] = played - softmax(logits, rollout.chances)
 
 
 def _value(critic: _network.Network, observation: _network.Digits) -> float:
-    return float(_network.outputs(critic, _network.evaluate(critic, observation))[0])
+    return np.float64(_network.outputs(critic, _network.evaluate(critic, observation))[0])
 
 
 def _add_gradient(me: ActorCriticState, batch: kit.Ints) -> float:
@@ -114,14 +114,14 @@ def _push_actor(me: ActorCriticState, now: int, advantage: float, weight: float)
     slot, chances = _network.evaluate(me.actor, me.experience.seen[now]), me.rollout.chances
     logits, played = _network.outputs(me.actor, slot), me.experience.choices[now]
     offset, entropy = softmax(logits, chances), 0.0
-    log_ratio = float(logits[played]) - offset - me.rollout.log_chances[now]
+    log_ratio = np.float64(logits[played]) - offset - me.rollout.log_chances[now]
     ratio = np.exp(log_ratio)
     is_clipped = (ratio - 1 if advantage > 0 else 1 - ratio) > me.options.clip_range
     pull = 0.0 if is_clipped else advantage * ratio
     for action in range(len(chances)):
-        entropy -= chances[action] * (float(logits[action]) - offset)
+        entropy -= chances[action] * (np.float64(logits[action]) - offset)
     for action in range(len(chances)):
-        excess = float(logits[action]) - offset + entropy
+        excess = np.float64(logits[action]) - offset + entropy
         slope = pull * (chances[action] - (action == played))
         slope += me.options.ent_coef * chances[action] * excess
         _network.add_slope(me.actor, slot, action, weight * slope)
@@ -130,7 +130,7 @@ def _push_actor(me: ActorCriticState, now: int, advantage: float, weight: float)
 
 def _push_critic(me: ActorCriticState, now: int, weight: float) -> None:
     slot = _network.evaluate(me.critic, me.experience.seen[now])
-    moved = float(_network.outputs(me.critic, slot)[0]) - me.rollout.values[now]
+    moved = np.float64(_network.outputs(me.critic, slot)[0]) - me.rollout.values[now]
     if not abs(moved) > me.options.clip_range_vf:
         error = moved - me.rollout.advantages[now]
         _network.add_slope(me.critic, slot, 0, weight * me.options.vf_coef * 2 * error)

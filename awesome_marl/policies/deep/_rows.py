@@ -2,6 +2,8 @@
 
 Compiled code does not check the indices of `flat`, which is what allows that. So callers must give
 rows of one length. No sum is reordered, so plain Python gives the same numbers.
+
+Numba's `float` leaves a 32-bit float as it is, so this folder widens one with `np.float64`.
 """
 
 import numpy as np
@@ -62,7 +64,7 @@ def sum_of_squares(rows: Singles, sums: Singles) -> float:
             sums.flat[unit] += row.flat[unit] * row.flat[unit]
     total = 0.0
     for unit in range(len(sums)):
-        total += float(sums[unit])
+        total += np.float64(sums[unit])
     return total
 
 
