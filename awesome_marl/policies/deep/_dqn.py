@@ -8,7 +8,7 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import About, Floats, GameLike, Ints
-from awesome_marl.policies.deep import _network, _optimiser
+from awesome_marl.policies.deep import _experience, _network, _optimiser
 from awesome_marl.policies.deep._base import (
     NeuralLearner,
     NeuralState,
@@ -23,7 +23,6 @@ _MOST_ROUNDS, _MOST_STEPS = 2**53, 1_000_000
 
 class _Options(NamedTuple):
     learning_starts: int
-    batch_size: int
     tau: float
     train_freq: int
     gradient_steps: int
@@ -35,6 +34,7 @@ class _Options(NamedTuple):
 
 class _DQNState(NeuralState):
     target: _network.Network
+    batch: _experience.Experience
     options: _Options
 
 
@@ -117,7 +117,6 @@ class DQN(NeuralLearner):
         total = kit.whole_number("total_timesteps", total_timesteps, 1, _MOST_ROUNDS)
         options = _Options(
             kit.whole_number("learning_starts", learning_starts, 0, _MOST_ROUNDS),
-            kit.whole_number("batch_size", batch_size, 1, _MOST_STEPS),
             kit.real_number("tau", tau, 0, 1),
             train_freq,
             train_freq if steps < 0 else steps,
@@ -128,8 +127,10 @@ class DQN(NeuralLearner):
         )
         settings = _optimiser.adam(learning_rate, _ADAM_EPSILON)
         capacity = kit.whole_number("buffer_size", buffer_size, 1)
+        batch_size = kit.whole_number("batch_size", batch_size, 1, _MOST_STEPS)
         self._begin_with(
             experience=self._new_experience("buffer_size", capacity),
+            batch=self._new_experience("batch_size", batch_size),
             actor=self._new_network(self.n_actions, True, settings),
             target=self._new_network(self.n_actions, True, settings),
             options=options,
@@ -166,13 +167,13 @@ class DQN(NeuralLearner):
 
 def _train(me: _DQNState) -> None:
     """One step on the Huber loss of a batch of rounds, which are drawn with replacement."""
-    experience, size = me.experience, me.options.batch_size
-    for _ in range(size):
-        now = int(me.rng.random() * min(experience.rounds, len(experience.rewards)))
-        following = experience.following[now]
+    batch, size = me.batch, len(me.batch.rewards)
+    _experience.draw(batch, me.experience, me.rng)
+    for now in range(size):
+        following = batch.following[now]
         later = kit.largest(_network.outputs(me.target, _network.evaluate(me.target, following)))
-        slot, played = _network.evaluate(me.actor, experience.seen[now]), experience.choices[now]
-        aim = np.float64(experience.rewards[now]) + me.gamma * np.float64(later)
+        slot, played = _network.evaluate(me.actor, batch.seen[now]), batch.choices[now]
+        aim = np.float64(batch.rewards[now]) + me.gamma * np.float64(later)
         error = np.float64(_network.outputs(me.actor, slot)[played]) - aim
         _network.add_slope(me.actor, slot, played, error / max(abs(error), 1.0) / size)
     _network.descend(me.actor, math.sqrt(_network.squared_norm(me.actor)), me.max_grad_norm)

@@ -29,6 +29,16 @@ def add(experience: Experience, actions: Ints, choice: int, reward: float) -> No
     experience.rounds += 1
 
 
+def draw(batch: Experience, source: Experience, rng: np.random.Generator) -> None:
+    """Fill `batch` with random rounds. In one tight loop, a large buffer's cache misses overlap."""
+    for place in range(len(batch.rewards)):
+        drawn = int(rng.random() * min(source.rounds, len(source.rewards)))
+        for digit in range(len(source.present)):
+            batch.seen[place, digit] = source.seen[drawn, digit]
+            batch.following[place, digit] = source.following[drawn, digit]
+        batch.choices[place], batch.rewards[place] = source.choices[drawn], source.rewards[drawn]
+
+
 def ends_an_episode(experience: Experience, place: int) -> bool:
     """Whether the next round that it keeps began from another observation."""
     differs = False
