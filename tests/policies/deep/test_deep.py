@@ -167,6 +167,15 @@ def test_a_population_of_them_learns_to_defect():
     assert result.action_shares[-1, 1] > 0.9
 
 
+@each_small
+def test_it_learns_in_a_count_game_that_is_too_large_for_a_table(spec):
+    game = am.load_game("minority", players=45)
+    learner = am.make_policy(spec, game, 0, seed=0)
+    before = weights(learner)
+    am.play(game, [learner, *["uniform"] * 44], 100)
+    assert learner.me.experience.rounds == 100 and weights(learner) != before
+
+
 @pytest.mark.usefixtures("warm_workers")
 def test_a_sweep_in_a_tournament(tmp_path):
     policies = ["ppo(n_steps=grid(16, 32))", "a2c(net_arch=grid([4], [4, 4]))", "dqn"]
@@ -225,6 +234,17 @@ def test_weights_that_turn_nan_stop_the_match(spec, route):
     learner = am.make_policy(spec, DILEMMA, 0, seed=0, learning_rate=1e38)
     with pytest.raises(am.InputError, match="NaN or infinite in round .*learning_rate"):
         am.play(DILEMMA, [learner, "uniform"], 1000, route=route)
+
+
+def test_weights_that_turn_nan_stop_a_population_and_a_vector_env():
+    spec, message = "a2c(learning_rate=1e38)", "NaN or infinite in round"
+    with pytest.raises(am.InputError, match=message):
+        am.play_population(DILEMMA, [spec] * 4, 100)
+    env = gymnasium.make_vec("awesome_marl/RepeatedGame-v0", 2, game=DILEMMA, opponents=spec)
+    env.reset(seed=0)
+    with pytest.raises(am.InputError, match=message):
+        for _ in range(100):
+            env.step(np.zeros(2, dtype=int))
 
 
 def test_a_critic_that_turns_nan_stops_the_match_too():
