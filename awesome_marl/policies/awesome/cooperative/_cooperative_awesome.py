@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from awesome_marl import InputError, kit
+from awesome_marl import InputError, StageGame, kit
 from awesome_marl.kit import About, EquilibriumLike, Floats, GameLike, Ints
 from awesome_marl.policies.awesome.cooperative import _deal, _model, _planner, _skeleton, _steering
 from awesome_marl.policies.awesome.cooperative._bargain import PARTS
@@ -28,7 +28,7 @@ _MOST_COUNTS, _LONGEST_MEMORY = 10_000_000, 20
 _PLANNING_TIE = 1e-7
 
 
-class _CooperativeAgent(_skeleton.Negotiator):
+class CooperativeAgent(_skeleton.Negotiator):
     labels: _labels.Labels
     model: _model.Model
     planner: _planner.Planner
@@ -101,10 +101,11 @@ class CooperativeAwesome(InformedLearner):
             model=_model.Model(joints, memory, first_guesses(terms, table.payoffs, joints)),
             planner=_planner.Planner(table.payoffs, joints, memory),
             steering=_steering.Steering(self.n_actions, has_deal),
+            **self._more_parts(game, joints.size**memory, terms.is_offered),
         )
 
     def after_reset(self) -> None:
-        _choose(self.me)
+        choose(self.me)
 
     @property
     def mode(self) -> str:
@@ -119,25 +120,20 @@ class CooperativeAwesome(InformedLearner):
         return shares[np.ix_(*self._places())] if shares.any() else None
 
     @staticmethod
-    def rule(me: _CooperativeAgent, actions: Ints, reward: float) -> None:
-        joint, phase = _labels.read(me.labels, actions), me.skeleton.phase
+    def rule(me: CooperativeAgent, actions: Ints, reward: float) -> None:
+        joint = _labels.read(me.labels, actions)
         own, others = joint[me.player], kit.joint_index(joint, me.sizes, me.player)
-        if phase in (FREE, ROLL_CALL) or me.accord.is_opening:
-            _steering.bet(me.steering, me.table, others, _free_play.patterns(me))
-            _free_play.watch(me, own, others, 0.0)
-            if me.rounds > 1 and _model.observe(me.model, others, me.rounds):  # It needs a history.
-                _steering.note_drift(me.steering, me.rounds)
-        if phase == FREE:
-            earned, _ = _free_play.account(me, joint, others)
-            _leading.observe(me.leading, earned, False)
-            are_learners = me.rounds < me.steering.learners_until
-            _leading.allow_next_round(me.leading, are_learners and _leading.is_hopeful(me.leading))
+        watch(me, own, others)
+        if me.skeleton.phase == FREE:
+            account(me, joint, others)
         _model.move_on(me.model, me.planner.joints, own, others)
         _skeleton.advance(me, joint)
-        if me.skeleton.phase == FREE or me.accord.is_opening:
-            _planner.plan(me.planner, me.model, me.rounds)
-            _steering.reply_to(me.steering, me.table, me.model.forecast)
-        _choose(me)
+        look_ahead(me)
+        choose(me)
+
+    def _more_parts(self, game: StageGame, n_states: int, is_offered: bool) -> dict[str, object]:
+        """What a variant adds, for this game in canonical labels."""
+        return {}
 
     def _checked_memory(self, memory: int | None) -> int:
         cells = math.prod(self.game.action_counts)
@@ -151,7 +147,30 @@ class CooperativeAwesome(InformedLearner):
         return memory
 
 
-def _choose(me: _CooperativeAgent) -> None:
+def watch(me: CooperativeAgent, own: int, others: int) -> None:
+    """Learn how the others play, unless they are taken for copies."""
+    if me.skeleton.phase in (FREE, ROLL_CALL) or me.accord.is_opening:
+        _steering.bet(me.steering, me.table, others, _free_play.patterns(me))
+        _free_play.watch(me, own, others, 0.0)
+        if me.rounds > 1 and _model.observe(me.model, others, me.rounds):  # It needs a history.
+            _steering.note_drift(me.steering, me.rounds)
+
+
+def account(me: CooperativeAgent, joint: Ints, others: int) -> None:
+    """Enter a free round with the guard, and weigh leading."""
+    earned, _ = _free_play.account(me, joint, others)
+    _leading.observe(me.leading, earned, False)
+    are_learners = me.rounds < me.steering.learners_until
+    _leading.allow_next_round(me.leading, are_learners and _leading.is_hopeful(me.leading))
+
+
+def look_ahead(me: CooperativeAgent) -> None:
+    if me.skeleton.phase == FREE or me.accord.is_opening:
+        _planner.plan(me.planner, me.model, me.rounds)
+        _steering.reply_to(me.steering, me.table, me.model.forecast)
+
+
+def choose(me: CooperativeAgent) -> None:
     phase = me.skeleton.phase
     if phase == FREE:
         _steering.review_debt(me.steering, me.guard)

@@ -46,7 +46,7 @@ def advance(me: Negotiator, joint: Ints) -> None:
     _skeleton.grow_older(me.skeleton, 1)
     if phase == FREE:
         if me.rounds >= me.skeleton.free_until:
-            _call_the_roll(me)
+            call_the_roll(me)
     elif phase == EQUILIBRIUM:
         if not _equilibrium.supports(me.equilibrium, joint):
             _skeleton.set_free(me, _skeleton.FOR_EVER)
@@ -56,24 +56,23 @@ def advance(me: Negotiator, joint: Ints) -> None:
         _skeleton.set_free(me, max(rest, SECOND_CHANCE))
     elif phase == DEAL:
         _deal.take_turns(me.deal)
-        if _is_broken(me, joint):
+        if is_broken(me, joint, PATIENCE):
             _skeleton.set_free(me, rest)
         elif me.rounds >= me.deal.until:
-            _call_the_roll(me)
+            call_the_roll(me)
     elif misses > (MISSES_FORGIVEN if has_deal else 0):
-        _skeleton.set_free(me, rest if me.accord.has_passed else _skeleton.FOR_EVER)
-        me.accord.has_passed = False
+        distrust(me, rest)
     elif _roll_call.is_over(me.roll_call, me.skeleton.age):
-        _trust(me, has_deal)
+        trust(me, has_deal)
 
 
-def _call_the_roll(me: Negotiator) -> None:
+def call_the_roll(me: Negotiator) -> None:
     _skeleton.call_the_roll(me, not (me.accord.is_offer and me.accord.is_opening))
     _roll_call.start_again(me.roll_call)
     me.accord.is_opening = False
 
 
-def _trust(me: Negotiator, has_deal: bool) -> None:
+def trust(me: Negotiator, has_deal: bool) -> None:
     me.accord.is_opening, me.accord.has_passed = False, has_deal
     _skeleton.begin(me, DEAL if has_deal else EQUILIBRIUM)
     _deal.begin(me.deal, me.rounds)
@@ -82,9 +81,15 @@ def _trust(me: Negotiator, has_deal: bool) -> None:
         _ledgers.clear(me.ledgers)
 
 
-def _is_broken(me: Negotiator, joint: Ints) -> bool:
+def distrust(me: Negotiator, rest: int) -> None:
+    """A failed roll call is held again after the `rest`, but only if the last one was passed."""
+    _skeleton.set_free(me, rest if me.accord.has_passed else _skeleton.FOR_EVER)
+    me.accord.has_passed = False
+
+
+def is_broken(me: Negotiator, joint: Ints, patience: float) -> bool:
     _ledgers.enter_losses(me.ledgers, kit.joint_index(joint, me.sizes, -1))
-    return _ledgers.lowest(me.ledgers) < -(PATIENCE + 2 * len(me.deal.shares) + kit.TIE)
+    return _ledgers.lowest(me.ledgers) < -(patience + 2 * len(me.deal.shares) + kit.TIE)
 
 
 def _is_rejected(me: Negotiator, joint: Ints) -> bool:

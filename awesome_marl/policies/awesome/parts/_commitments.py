@@ -43,19 +43,13 @@ def _stackelberg(payoffs: Floats, player: int, floor: float, slack: float) -> li
     """The best strategy against which some joint reply is clearly best for each of the others."""
     from scipy.optimize import linprog
 
-    tables = np.moveaxis(payoffs, 1 + player, -1)
-    theirs = np.delete(tables, player, axis=0)
-    bounds = tables[player].max(axis=-1).round(6)
+    ours = np.moveaxis(payoffs[player], player, -1)
     best: list[Commitment] = []
     floor += LEAST_GAIN
-    order = np.argsort(-bounds, axis=None, kind="stable")[: _LOOKS_A_TRY * MOST_REPLIES_TRIED]
-    hopeful = order[bounds.ravel()[order] > floor]
-    for reply, temptations in itertools.islice(
-        _in_reach(theirs, hopeful, slack), MOST_REPLIES_TRIED
-    ):
-        if bounds[reply] <= floor:
+    for reply, temptations in hopeful_replies(payoffs, player, floor, slack):
+        own = ours[reply]
+        if own.max().round(6) <= floor:
             break
-        own = tables[player][reply]
         solution = linprog(
             -own, temptations, np.full(len(temptations), -slack), np.ones((1, len(own))), [1.0]
         )
@@ -64,6 +58,17 @@ def _stackelberg(payoffs: Floats, player: int, floor: float, slack: float) -> li
             floor = -solution.fun + 1e-6
             best = [(-solution.fun, strategy / strategy.sum())]
     return best
+
+
+def hopeful_replies(
+    payoffs: Floats, player: int, floor: float, slack: float
+) -> Iterator[tuple[tuple[int, ...], Floats]]:
+    """Joint replies that could pay us over the `floor`, the best first, with their temptations."""
+    tables = np.moveaxis(payoffs, 1 + player, -1)
+    bounds = tables[player].max(axis=-1).round(6)
+    order = np.argsort(-bounds, axis=None, kind="stable")[: _LOOKS_A_TRY * MOST_REPLIES_TRIED]
+    hopeful, theirs = order[bounds.ravel()[order] > floor], np.delete(tables, player, axis=0)
+    return itertools.islice(_in_reach(theirs, hopeful, slack), MOST_REPLIES_TRIED)
 
 
 def _in_reach(
