@@ -60,6 +60,7 @@ from .policies.awesome.cooperative._cooperative_awesome import (
     CooperativeAwesome as CooperativeAwesome,
 )
 from .policies.awesome.curious._curious_awesome import CuriousAwesome as CuriousAwesome
+from .policies.awesome.patient._patient_awesome import PatientAwesome as PatientAwesome
 from .policies.awesome.safe._safe_awesome import SafeAwesome as SafeAwesome
 from .policies.belief._calibrated import Calibrated as Calibrated
 from .policies.belief._conditional_fictitious_play import (

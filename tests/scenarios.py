@@ -225,6 +225,14 @@ def regret_against_bursts(policy, start, rounds=100_000):
     return result.regrets[0] / rounds / 5
 
 
+def late_reward_against_suspicion(policy, seed, rounds=100_000):
+    """A round, in the last tenth of a dilemma against a tit for tat that starts by defecting, and
+    then forgives a cooperator only one time in ten."""
+    lineup = [policy, "memory_one(probabilities=[1, 0, 0.1, 0], first=0)"]
+    result = am.play("prisoners_dilemma", lineup, rounds, seed, checkpoints=1, trace=True)
+    return result.trace.rewards[-rounds // 10 :, 0].mean()
+
+
 def random_count_game(players, actions, seed, levels=None):
     def payoff(action, counts):
         rng = np.random.default_rng([seed, action, *counts])

@@ -8,7 +8,9 @@ import pytest
 from helpers import ROOT
 
 PACKAGE = "awesome_marl"
-AWESOMES = tuple(f"policies.awesome.{it}" for it in ("parts", "safe", "curious", "cooperative"))
+AWESOMES = tuple(
+    f"policies.awesome.{it}" for it in ("parts", "safe", "curious", "cooperative", "patient")
+)
 FORBIDDEN = {
     ("policies",): ("learning.compiler", "learning.engine"),
     ("learning", "envs", "arena.match"): ("policies",),

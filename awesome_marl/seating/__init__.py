@@ -15,6 +15,7 @@ POLICIES.update(
         am.SafeAwesome,
         am.CuriousAwesome,
         am.CooperativeAwesome,
+        am.PatientAwesome,
         am.QLearning,
         am.JointActionLearner,
         am.FictitiousPlay,

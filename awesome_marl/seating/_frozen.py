@@ -24,7 +24,7 @@ from awesome_marl.seating._reactions import reacts
 from awesome_marl.seating._registry import is_built_in, is_policy_object, label_of
 from awesome_marl.seating._sb3_learner import SB3
 
-_REACTIVE = ("cooperative_awesome", "m_qubed", "manipulator", "s_plus_plus")
+_REACTIVE = ("cooperative_awesome", "m_qubed", "manipulator", "patient_awesome", "s_plus_plus")
 """The built-in learners that answer recent rounds, but are frozen to one strategy."""
 _checked: weakref.WeakSet["Deaf"] = weakref.WeakSet()
 _checked_copies: set[tuple[bytes, str, int]] = set()

@@ -15,7 +15,7 @@ from awesome_marl import kit
 from awesome_marl.seating import POLICIES
 
 DILEMMA = "prisoners_dilemma"
-LOSE_REACTIONS = ("m_qubed", "s_plus_plus", "manipulator", "cooperative_awesome")
+LOSE_REACTIONS = ("m_qubed", "s_plus_plus", "manipulator", "cooperative_awesome", "patient_awesome")
 
 
 @pytest.mark.filterwarnings(f"ignore:({'|'.join(LOSE_REACTIONS)}) plays according to recent")

@@ -1,4 +1,4 @@
-"""The tables of constants in the three larger AWESOMEs' pages agree with the code."""
+"""The tables of constants in the larger AWESOMEs' pages agree with the code."""
 
 import importlib
 import re
@@ -9,10 +9,10 @@ from helpers import ROOT
 pytestmark = pytest.mark.quick
 
 PACKAGE = ROOT / "awesome_marl/policies/awesome"
-FOLDERS = {"safe": ("parts", "safe"), "curious": ("curious",), "cooperative": ("cooperative",)}
+FOLDERS = {"safe": ("parts", "safe")} | {it: (it,) for it in ("curious", "cooperative", "patient")}
 NOT_SETTINGS = {
     *("PHASES", "ROLL_CALL", "EQUILIBRIUM", "FREE", "ANNOUNCING", "DEAL", "FOR_EVER"),
-    *("FOLLOWING", "PLAIN", "BY_THEIR_ACTION", "BY_OWN_ACTION", "_WEIGHTS"),
+    *("FOLLOWING", "NO_LESSON", "PLAIN", "BY_THEIR_ACTION", "BY_OWN_ACTION", "_WEIGHTS"),
 }
 """Names for cases, and one array that follows from other constants."""
 

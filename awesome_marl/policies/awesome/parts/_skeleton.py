@@ -12,7 +12,7 @@ from awesome_marl.policies.awesome.parts._free_play import FreePlayer
 
 PHASES = ("roll_call", "equilibrium", "free", "announcing", "deal")
 ROLL_CALL, EQUILIBRIUM, FREE, ANNOUNCING, DEAL = range(len(PHASES))
-"""Only Curious AWESOME announces, and only Cooperative AWESOME deals."""
+"""Only Curious AWESOME announces, and only Cooperative and Patient AWESOME deal."""
 FREQUENCY_RISK, SHORTFALL_RISK = 1e-6, 1e-9
 FOR_EVER = 2**62
 REST_GROWTH = 2

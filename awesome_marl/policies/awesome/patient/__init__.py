@@ -1,0 +1,1 @@
+"""Patient AWESOME, and the parts that it adds to those of Cooperative AWESOME."""

@@ -1,0 +1,107 @@
+"""Patient AWESOME: Cooperative AWESOME, which also teaches those who learn slowly.
+
+It knows the game and observes the joint actions.
+"""
+
+import math
+
+from awesome_marl import StageGame, kit
+from awesome_marl.kit import About, Ints
+from awesome_marl.policies.awesome.cooperative import _cooperative_awesome as _cooperative
+from awesome_marl.policies.awesome.cooperative import _model
+from awesome_marl.policies.awesome.parts import _labels
+from awesome_marl.policies.awesome.parts._skeleton import FREE
+from awesome_marl.policies.awesome.parts._table import earned
+from awesome_marl.policies.awesome.patient import _signs, _skeleton, _teaching
+from awesome_marl.policies.awesome.patient._lessons import lessons_in
+
+FIRST_EXPLORING_ROUND, EXPLORATION = 4000, 3.0
+"""From that round on, it acts at random with the chance EXPLORATION / ln(t)^3."""
+WHILE_PLANNING = 0.1
+"""The share of that chance which is left while the plan steers, since the plan explores too."""
+
+
+class _PatientAgent(_cooperative.CooperativeAgent, _skeleton.Forgiver):
+    signs: _signs.Signs
+    teaching: _teaching.Teaching
+
+
+class PatientAwesome(_cooperative.CooperativeAwesome):
+    """This project's variant that teaches other learners a reply that suits it.
+
+    It is `CooperativeAwesome` with lessons, which last long enough for a neural learner to answer.
+    Its copies also keep their bargain when actions tremble.
+
+    Parameters
+    ----------
+    game, player, seed
+        As for `make_policy`.
+    target : {"bargain", "nash"}, default "bargain"
+        What copies play: Nash's bargaining point, or a Nash equilibrium of the stage game.
+    memory : int, optional
+        How many past rounds the opponents are thought to react to. The default is 2 in games of up
+        to 31 joint actions, 1 in those of up to 400, and otherwise 0.
+    equilibrium : list of strategies, optional
+        The equilibrium that copies play if they make no deal, as for `Awesome`.
+    """
+
+    about = About(
+        "patient_awesome",
+        source="this project",
+        knows="the game",
+        sees="joint actions",
+        guarantees="in the limit: best response; a bargain in self-play, most likely also with "
+        "small trembles; its security level; nearly a best response to forgiving short memory",
+    )
+
+    @property
+    def mode(self) -> str:
+        """Which of its parts chose the present strategy. Its page in the manual lists them."""
+        return "teaching" if _is_in_a_lesson(self.me) else super().mode
+
+    @staticmethod
+    def rule(me: _PatientAgent, actions: Ints, reward: float) -> None:  # type: ignore[override]
+        joint = _labels.read(me.labels, actions)
+        own, others = joint[me.player], kit.joint_index(joint, me.sizes, me.player)
+        _cooperative.watch(me, own, others)
+        if me.skeleton.phase == FREE:
+            if not _teaching.is_teaching(me.teaching):
+                _cooperative.account(me, joint, others)
+            _signs.observe(me.signs, me.model, others, me.rounds)
+            _teaching.observe(
+                me.teaching, earned(me.table, others, me.plan), me.table.value, others
+            )
+            _teaching.decide(me.teaching, me.signs, me.rounds)
+        _model.move_on(me.model, me.planner.joints, own, others)
+        _skeleton.advance(me, joint)
+        _cooperative.look_ahead(me)
+        _choose(me)
+
+    def _more_parts(self, game: StageGame, n_states: int, is_offered: bool) -> dict[str, object]:
+        lessons = lessons_in(game, self.player)
+        return {
+            "register": _skeleton.Register(),
+            "signs": _signs.Signs(n_states, game.payoffs[0].size // self.n_actions),
+            "teaching": _teaching.Teaching(lessons, self.n_actions, is_offered),
+        }
+
+
+def _is_in_a_lesson(me: _PatientAgent) -> bool:
+    return me.skeleton.phase == FREE and _teaching.is_teaching(me.teaching)
+
+
+def _choose(me: _PatientAgent) -> None:
+    _cooperative.choose(me)
+    if _is_in_a_lesson(me):
+        _teaching.choose(me.teaching, me.plan)
+        _labels.write(me.labels, me.player, me.plan, me.strategy)
+    elif me.skeleton.phase == FREE and me.rounds >= FIRST_EXPLORING_ROUND:
+        _explore(me)
+
+
+def _explore(me: _PatientAgent) -> None:
+    """The chance falls to 0, but so slowly that every short history keeps coming up."""
+    chance = EXPLORATION / math.log(me.rounds) ** 3
+    chance *= WHILE_PLANNING if me.steering.is_planning else 1.0
+    for action in range(len(me.strategy)):
+        me.strategy[action] += chance * (1 / len(me.strategy) - me.strategy[action])

@@ -1,0 +1,95 @@
+"""Signs that the others learn: they look untrained, or they answer a state otherwise than before.
+
+Against opponents who keep one rule there are finitely many, and so finitely many lessons.
+"""
+
+import math
+
+import numpy as np
+
+from awesome_marl import kit
+from awesome_marl.policies._part import Part
+from awesome_marl.policies.awesome.cooperative import _model
+
+GROWTH, SLOW_LEARNING = 8, 10_000
+"""A sign in round t holds until round GROWTH * t. An alarm holds for SLOW_LEARNING rounds more."""
+UNTRAINED_ROUNDS = (48, 1000)
+"""Between these rounds, it is a sign that the others have so far played as if uniformly."""
+PREDICTABLE, UNEVEN = 2.0, 3.0
+"""By how much the model's score, or that of their frequencies, must beat uniform play's."""
+SHORTEST_BLOCK, BLOCK_GROWTH = 50, 0.2
+DECAY = 0.7
+"""The weight that earlier blocks keep, so that a slow and steady change adds up."""
+LEAST_VARIANCE = 0.01
+BAR, BAR_GROWTH = 8.0, 0.1
+
+
+class Signs(Part):
+    def __init__(self, n_states: int, n_rows: int) -> None:
+        self.looks_untrained = True  # Until the first free round in which they do not.
+        self.untrained_until = 0  # Up to this round, they may not have begun to learn.
+        self.changing_until = 0  # Up to this round, the last alarm holds.
+        self.newer = np.zeros((n_states, n_rows))  # By state and row: the counts in this block.
+        self.older = np.zeros((n_states, n_rows))  # Those in earlier blocks, from the last alarm's.
+        self.block_ends = SHORTEST_BLOCK  # The round that ends this block.
+        self.excesses = np.zeros(n_rows)  # By row: how much commoner it has lately become.
+        self.variances = np.zeros(n_rows)  # By row: what chance would add to that, squared.
+
+
+def are_learning(signs: Signs, rounds: int) -> bool:
+    return rounds < max(signs.untrained_until, signs.changing_until)
+
+
+def observe(signs: Signs, model: _model.Model, others: int, rounds: int) -> None:
+    """The model's state is still the one that `others` followed."""
+    if signs.looks_untrained:
+        signs.looks_untrained = rounds <= UNTRAINED_ROUNDS[1] and _seem_uniform(model)
+        if signs.looks_untrained and rounds >= UNTRAINED_ROUNDS[0]:
+            signs.untrained_until = GROWTH * rounds
+    signs.newer[model.state, others] += 1
+    if rounds >= signs.block_ends:
+        _end_the_block(signs, rounds)
+
+
+def _seem_uniform(model: _model.Model) -> bool:
+    counts, seen = model.counts[_model.PLAIN], model.visits[_model.PLAIN]
+    unevenness = 0.0
+    for count in counts:
+        if count:
+            unevenness += count * math.log(count * len(counts) / seen)
+    is_predictable = model.log_score + seen * math.log(len(counts)) > PREDICTABLE
+    return not is_predictable and unevenness < UNEVEN + len(counts)
+
+
+def _end_the_block(signs: Signs, rounds: int) -> None:
+    _compare_blocks(signs)
+    bar, is_alarm = BAR + BAR_GROWTH * math.log(rounds) ** 2, False
+    for row in range(len(signs.excesses)):
+        is_alarm |= signs.excesses[row] ** 2 > bar * signs.variances[row]
+    if is_alarm:
+        signs.changing_until = GROWTH * rounds + SLOW_LEARNING
+        signs.older[:] = 0
+        signs.excesses[:] = signs.variances[:] = 0
+    for state in range(len(signs.newer)):
+        for row in range(len(signs.excesses)):
+            signs.older[state, row] += signs.newer[state, row]
+    signs.newer[:] = 0
+    signs.block_ends = rounds + max(SHORTEST_BLOCK, int(BLOCK_GROWTH * rounds))
+
+
+def _compare_blocks(signs: Signs) -> None:
+    """Within each state, as Cochran, Mantel and Haenszel do: a reaction to us is no change."""
+    for row in range(len(signs.excesses)):
+        signs.excesses[row] *= DECAY
+        signs.variances[row] *= DECAY
+    for state in range(len(signs.newer)):
+        newer, older = signs.newer[state], signs.older[state]
+        n_newer, n_older = kit.total(newer), kit.total(older)
+        if n_newer and n_older:
+            both = n_newer + n_older
+            weight = n_newer * n_older / both
+            for row in range(len(newer)):
+                share = (newer[row] + older[row]) / both
+                variance = share * (1 - share) * both / (both - 1)
+                signs.excesses[row] += weight * (newer[row] / n_newer - older[row] / n_older)
+                signs.variances[row] += weight * (variance + LEAST_VARIANCE)

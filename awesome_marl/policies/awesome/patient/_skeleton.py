@@ -1,0 +1,72 @@
+"""Patient AWESOME's skeleton: Cooperative AWESOME's, with deals and roll calls that bear slips."""
+
+import math
+
+from awesome_marl.kit import Ints
+from awesome_marl.policies._part import Part
+from awesome_marl.policies.awesome.cooperative import _deal, _roll_call
+from awesome_marl.policies.awesome.cooperative import _skeleton as _negotiation
+from awesome_marl.policies.awesome.parts import _skeleton
+from awesome_marl.policies.awesome.parts._skeleton import DEAL, FREE
+
+PATIENCE_GROWTH = 0.25
+"""In round t, a deal bears a shortfall that is larger by PATIENCE_GROWTH * ln(t)^2."""
+FIRST_MARGIN = 5
+"""A roll call fails when so many more blocks are missed than kept. Each call adds 1 to that."""
+BLOCKS_A_MARGIN = 3
+"""It must be over 2, so that those who miss three blocks in four reach the margin."""
+
+
+class Register(Part):
+    def __init__(self) -> None:
+        self.calls = 0  # The roll calls that have ended, after the opening.
+        self.excess = 0  # The blocks missed less the blocks kept, in this roll call.
+
+
+class Forgiver(_negotiation.Negotiator):
+    register: Register
+
+
+def advance(me: Forgiver, joint: Ints) -> None:
+    phase = me.skeleton.phase
+    if phase == FREE or me.accord.is_opening or not _deal.exists(me.deal):
+        _negotiation.advance(me, joint)
+    elif phase == DEAL:
+        _keep_the_deal(me, joint)
+    else:
+        _hear_the_roll_call(me, joint)
+
+
+def _keep_the_deal(me: Forgiver, joint: Ints) -> None:
+    _deal.take_turns(me.deal)
+    patience = _negotiation.PATIENCE + PATIENCE_GROWTH * math.log(me.rounds) ** 2
+    if _negotiation.is_broken(me, joint, patience):
+        _skeleton.set_free(me, _next_call(me.register))
+    elif me.rounds >= me.deal.until:
+        _negotiation.call_the_roll(me)
+
+
+def _hear_the_roll_call(me: Forgiver, joint: Ints) -> None:
+    """A block ends at its first miss, so that strangers cost few rounds."""
+    register, block, called = me.register, me.roll_call.block, _negotiation.prescribed(me)
+    has_missed = False
+    for player in range(len(joint)):
+        has_missed |= joint[player] != called[player]
+    _skeleton.grow_older(me.skeleton, block - me.skeleton.age % block if has_missed else 1)
+    if me.skeleton.age % block:
+        return
+    register.excess += 1 if has_missed else -1
+    margin = FIRST_MARGIN + register.calls
+    has_failed = register.excess == margin
+    is_clear = register.excess == -_roll_call.BLOCKS
+    if has_failed or is_clear or me.skeleton.age == BLOCKS_A_MARGIN * margin * block:
+        register.calls, register.excess = register.calls + 1, 0
+        if has_failed:
+            _negotiation.distrust(me, _next_call(register))
+        else:
+            _negotiation.trust(me, True)
+
+
+def _next_call(register: Register) -> int:
+    """The earliest round. Copies whose deals have lasted are past it, and so come back at once."""
+    return _negotiation.SECOND_CHANCE << register.calls

@@ -1,0 +1,111 @@
+"""When to give a lesson, how to play it, and when to give up."""
+
+import math
+
+import numpy as np
+
+from awesome_marl.kit import Floats
+from awesome_marl.policies._part import Part
+from awesome_marl.policies.awesome.patient import _signs
+from awesome_marl.policies.awesome.patient._lessons import Lesson
+
+NO_LESSON = -1
+WAIT = 200
+"""The free rounds before the first lesson, which show what it earns without one."""
+FIRST_THREAT = 1000
+"""Unless it offered the deal, threats wait until this round. A short match cannot repay them."""
+WORTH_TEACHING = 0.1
+BASELINE, FIRST_REVIEW, REVIEW_GROWTH, REST_GROWTH = 1.5, 3, 2, 8
+"""Multiples of the round at which a lesson began, was last reviewed, or failed."""
+PROGRESS = 0.01
+GREED_POWER = 4
+"""It keeps the greedy style from those who comply only as often as chance would."""
+ALLOWANCE = 15.0
+"""By round t, all lessons together lose at most ALLOWANCE * sqrt(t) from the maximin value."""
+_RECENCY = 4
+"""A recent mean is over about one in so many of the rounds that it has seen."""
+
+
+class Teaching(Part):
+    def __init__(self, lessons: list[Lesson], n_actions: int, is_offered: bool) -> None:
+        waits = [FIRST_THREAT if it.threatens and not is_offered else 0 for it in lessons]
+        # The first four are by lesson, and the first three as in `Lesson`.
+        self.replies = np.array([it.reply for it in lessons], dtype=np.int64)
+        self.promises = np.array([it.promise for it in lessons], dtype=np.float64)
+        self.strategies = np.array([it.strategies for it in lessons]).reshape(-1, 2, 2, n_actions)
+        self.retry_at = np.array(waits, dtype=np.int64)  # The round that ends its rest.
+        self.current = NO_LESSON  # The one that it gives.
+        self.last_row = 0  # What the others played in the last free round.
+        self.ledger = 0.0  # What all lessons have earned above the maximin value.
+        self.untaught_rounds = 0  # The free rounds outside lessons.
+        self.untaught_reward = 0.0  # The recent mean reward in those.
+        self.age = 0  # The rounds of this lesson.
+        self.reward = 0.0  # The recent mean reward in those.
+        self.compliance = 0.0  # The recent share of those with the reply.
+        self.baseline = 0.0  # That share at the last review, or else early in the lesson.
+        self.baseline_at = 0  # The round for the early one.
+        self.review_at = 0  # The round of the next review.
+
+
+def is_teaching(teaching: Teaching) -> bool:
+    return teaching.current != NO_LESSON
+
+
+def observe(teaching: Teaching, earned: float, maximin_value: float, others: int) -> None:
+    teaching.last_row = others
+    if not is_teaching(teaching):
+        teaching.untaught_rounds += 1
+        step = _step(teaching.untaught_rounds)
+        teaching.untaught_reward += step * (earned - teaching.untaught_reward)
+        return
+    teaching.ledger += earned - maximin_value
+    teaching.age += 1
+    step, has_complied = _step(teaching.age), others == teaching.replies[teaching.current]
+    teaching.reward += step * (earned - teaching.reward)
+    teaching.compliance += step * (has_complied - teaching.compliance)
+
+
+def decide(teaching: Teaching, signs: _signs.Signs, rounds: int) -> None:
+    if not _signs.are_learning(signs, rounds):
+        teaching.current = NO_LESSON
+        return
+    allowance = ALLOWANCE * math.sqrt(rounds)
+    if is_teaching(teaching) and (
+        teaching.ledger + allowance < 1 or _fails_a_review(teaching, signs, rounds)
+    ):
+        teaching.retry_at[teaching.current], teaching.current = REST_GROWTH * rounds, NO_LESSON
+    is_ready = teaching.untaught_rounds >= WAIT and teaching.ledger + allowance / 2 > 0
+    if is_ready and not is_teaching(teaching):
+        _begin_a_lesson(teaching, rounds)
+
+
+def choose(teaching: Teaching, plan: Floats) -> None:
+    """It turns from the gentle style to the greedy one as the others comply."""
+    has_complied = int(teaching.last_row == teaching.replies[teaching.current])
+    styles, greed = teaching.strategies[teaching.current], teaching.compliance**GREED_POWER
+    for action in range(len(plan)):
+        gentle, greedy = styles[0, has_complied, action], styles[1, has_complied, action]
+        plan[action] = (1 - greed) * gentle + greed * greedy
+
+
+def _step(rounds: int) -> float:
+    return _RECENCY / (rounds + _RECENCY - 1)
+
+
+def _fails_a_review(teaching: Teaching, signs: _signs.Signs, rounds: int) -> bool:
+    if rounds <= teaching.baseline_at:
+        teaching.baseline = teaching.compliance
+    if rounds < max(teaching.review_at, signs.untrained_until):
+        return False
+    has_progressed = teaching.compliance > teaching.baseline + PROGRESS
+    teaching.baseline, teaching.review_at = teaching.compliance, REVIEW_GROWTH * rounds
+    return not (has_progressed or teaching.reward > teaching.untaught_reward)
+
+
+def _begin_a_lesson(teaching: Teaching, rounds: int) -> None:
+    for lesson in range(len(teaching.promises)):
+        is_worth_it = teaching.promises[lesson] > teaching.untaught_reward + WORTH_TEACHING
+        if is_worth_it and rounds >= teaching.retry_at[lesson]:
+            teaching.current, teaching.age, teaching.compliance = lesson, 0, 0.0
+            teaching.baseline_at, teaching.review_at = int(BASELINE * rounds), FIRST_REVIEW * rounds
+            return
