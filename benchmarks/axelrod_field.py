@@ -25,8 +25,8 @@ PUBLISHED = {
     "Defector": "1.815",
 }
 OURS = """
-    cooperative_awesome safe_awesome fast_awesome awesome s_plus_plus q_learning(memory=1) r_max
-    littman_stone memory_one(generous_tit_for_tat)
+    patient_awesome cooperative_awesome safe_awesome fast_awesome awesome s_plus_plus
+    q_learning(memory=1) r_max littman_stone memory_one(generous_tit_for_tat)
 """.split()  # noqa: SIM905
 
 
@@ -56,13 +56,13 @@ def field():
 
 
 def champions():
-    """Cooperative AWESOME beside the strategy that was evolved for each setting."""
+    """Patient and Cooperative AWESOME beside the strategy that was evolved for each setting."""
     rows = []
     for tremble, champion, repeats in [
         (0, "EvolvedLookerUp2_2_2", 10),
         (0.1, "EvolvedANNNoise05", 20),
     ]:
-        for policy in ("cooperative_awesome", f"axelrod({champion})"):
+        for policy in (*OURS[:2], f"axelrod({champion})"):
             found = scores(policy, tremble, repeats)
             error = np.sqrt(found.var(axis=1, ddof=1).mean() / found.size)
             halves = (f"{found[first::2].mean():.3f}" for first in (0, 1))

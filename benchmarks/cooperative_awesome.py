@@ -1,8 +1,8 @@
-"""Cooperative AWESOME against automata and scripts, and with itself.
+"""Patient and Cooperative AWESOME against automata and scripts, and with themselves.
 
 Usage: python benchmarks/cooperative_awesome.py [automata] [scripted] [self_play]
-No seed or random game here played a part in choosing its constants. axelrod_field.py, crandall.py
-and safe_awesome.py have its other figures.
+No seed or random game here played a part in choosing their constants. axelrod_field.py,
+crandall.py, patient_awesome.py and safe_awesome.py have their other figures.
 """
 
 import itertools
@@ -18,7 +18,7 @@ from malt import families
 import awesome_marl as am
 
 FIRST_SEED = 1_000_000
-OURS = "cooperative_awesome"
+OURS = ["patient_awesome", "cooperative_awesome"]
 
 
 def mean_and_worst(values, digits=3):
@@ -30,28 +30,43 @@ def automata():
     for memory, actions in itertools.product((1, 2), (2, 4)):
         gaps = (
             [scenarios.gap_to_the_optimum(policy, actions, memory, seed) for seed in seeds]
-            for policy in (OURS, "safe_awesome", f"r_max(memory={memory})")
+            for policy in (*OURS, "safe_awesome", f"r_max(memory={memory})")
         )
         rows.append([f"{actions}x{actions}", memory, *map(mean_and_worst, gaps)])
-    table(["Game", "Memory", f"`{OURS}`", "`safe_awesome`", "`r_max`, told the memory"], *rows)
+    table(["Game", "Memory", *OURS, "safe_awesome", "r_max, told the memory"], *rows)
 
 
 def scripted():
     rows, seeds = [], range(FIRST_SEED, FIRST_SEED + 100)
-    for policy in (OURS, "safe_awesome"):
+    for policy in (*OURS, "safe_awesome"):
         bursts = [scenarios.regret_against_bursts(policy, start) for start in range(0, 977, 122)]
         regrets = scenarios.regrets_against_stationary(policy, (5, 5), seeds, 5000)
-        rows.append([f"`{policy}`", mean_and_worst(bursts), mean_and_worst(regrets, 0)])
-    table(["Learner", "Bursts: regret a round", "Stationary: regret"], *rows)
+        error = regrets.std(ddof=1) / np.sqrt(len(regrets))
+        uniform = [
+            am.play("stag_hunt", [policy, "uniform"], 20_000, seed).regrets[0] / 4
+            for seed in seeds[:20]
+        ]
+        late = [scenarios.late_reward_against_suspicion(policy, seed) for seed in seeds[:40]]
+        cells = [mean_and_worst(bursts), f"{mean_and_worst(regrets, 0)} ± {error:.0f}"]
+        cells += [mean_and_worst(uniform, 0), f"{np.mean(late):.3f} ({min(late):.3f})"]
+        rows.append([f"`{policy}`", *cells])
+    regrets = ["Bursts: regret a round", "Stationary: regret", "Uniform: regret"]
+    table(["Learner", *regrets, "Suspicious: reward"], *rows)
 
 
 def self_play():
+    for policy in OURS:
+        print(f"\n{policy}")
+        among_copies(policy)
+
+
+def among_copies(policy):
     shortfalls = {}
     for family, game in families():
         game = am.load_game(game)
         ours, theirs = (
-            am.play(game, [policy] * 2, 10_000, FIRST_SEED, checkpoints=1).mean_rewards
-            for policy in (OURS, "littman_stone")
+            am.play(game, [it] * 2, 10_000, FIRST_SEED, checkpoints=1).mean_rewards
+            for it in (policy, "littman_stone")
         )
         ranges = np.ptp(game.payoffs.reshape(2, -1), axis=1)
         shortfalls.setdefault(family, []).append(((theirs - ours) / ranges).mean())
@@ -59,11 +74,13 @@ def self_play():
         ["Family", "Shortfall from `littman_stone`"],
         *([f"`{family}`", mean_and_worst(values)] for family, values in shortfalls.items()),
     )
-    goods = am.play("public_goods(players=4)", [OURS] * 4, 10_000).mean_rewards.mean() / 0.5
+    goods = am.play("public_goods(players=4)", [policy] * 4, 10_000).mean_rewards.mean() / 0.5
     print(f"\nFour-player public goods: {goods:.1%} of the best")
     for rounds in (1000, 10_000, 100_000):
         rewards = [
-            am.play("prisoners_dilemma", [OURS] * 2, rounds, seed, tremble=0.05).mean_rewards.mean()
+            am.play(
+                "prisoners_dilemma", [policy] * 2, rounds, seed, tremble=0.05
+            ).mean_rewards.mean()
             for seed in range(FIRST_SEED, FIRST_SEED + 50)
         ]
         print(f"Trembles, {rounds:,} rounds: {np.mean(rewards):.3f}, at worst {min(rewards):.3f}")

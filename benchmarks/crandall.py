@@ -16,8 +16,8 @@ import awesome_marl as am
 from awesome_marl.arena.tournament._backends import LocalBackend, run_all
 
 LEARNERS = """
-    cooperative_awesome safe_awesome s_plus_plus manipulator m_qubed q_learning q_learning(memory=1)
-    fictitious_play wolf_phc giga_wolf exp3 r_max bully littman_stone
+    patient_awesome cooperative_awesome safe_awesome s_plus_plus manipulator m_qubed q_learning
+    q_learning(memory=1) fictitious_play wolf_phc giga_wolf exp3 r_max bully littman_stone
 """.split()  # noqa: SIM905
 HORIZONS, FIRST_SEED, REPLICATOR_STEPS = [100, 1000, 50_000], 3_000_000, 1000
 
@@ -64,7 +64,8 @@ if __name__ == "__main__":
             for learner in np.argsort(-found[-1, :, 0])
         ),
     )
-    leads = (by_game[:, :, 0] - by_game[:, :, LEARNERS.index("s_plus_plus")]).mean(axis=2)
-    for horizon, lead in zip(HORIZONS, leads.T, strict=True):
-        error = lead.std(ddof=1) / np.sqrt(len(lead))
-        print(f"Over S++ at {horizon:,}: {lead.mean():+.4f} ± {error:.4f}; worst {lead.min():.3f}")
+    for rival in ("cooperative_awesome", "s_plus_plus"):
+        leads = (by_game[:, :, 0] - by_game[:, :, LEARNERS.index(rival)]).mean(axis=2)
+        for horizon, lead in zip(HORIZONS, leads.T, strict=True):
+            figure = f"{lead.mean():+.4f} ± {lead.std(ddof=1) / np.sqrt(len(lead)):.4f}"
+            print(f"{LEARNERS[0]} over {rival} at {horizon:,}: {figure}; worst {lead.min():.3f}")

@@ -36,7 +36,9 @@ CURVE_MATCHES = {
     "climbing": "q_learning",
 }
 
-LEARNERS = ["awesome", "fast_awesome", "safe_awesome", "curious_awesome", "cooperative_awesome"]
+LEARNERS = ["awesome"] + [
+    f"{it}_awesome" for it in ("fast", "safe", "curious", "cooperative", "patient")
+]
 """The rows of `baselines`. It adds one for `ppo`, to compare them with."""
 SEATS = {
     "rock_paper_scissors": [0],

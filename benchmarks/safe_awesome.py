@@ -20,7 +20,7 @@ from tournament import POLICIES
 import awesome_marl as am
 
 FIRST_SEED = 1_000_000
-SIBLINGS = ["cooperative_awesome", "curious_awesome"]
+SIBLINGS = ["patient_awesome", "cooperative_awesome", "curious_awesome"]
 SHAPES = [[2, 2], [2, 3], [3, 3], [2, 5], [4, 3], [5, 5], [8, 4], [2, 2, 2], [2, 3, 4], [3, 3, 3]]
 
 
