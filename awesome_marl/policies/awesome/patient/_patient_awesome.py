@@ -30,7 +30,7 @@ class PatientAwesome(_cooperative.CooperativeAwesome):
     """This project's variant that teaches other learners a reply that suits it.
 
     It is `CooperativeAwesome` with lessons, which last long enough for a neural learner to answer.
-    Its copies also keep their bargain when actions tremble.
+    Its copies also keep their bargain when actions tremble a little, if each gains from it.
 
     Parameters
     ----------
@@ -51,7 +51,8 @@ class PatientAwesome(_cooperative.CooperativeAwesome):
         knows="the game",
         sees="joint actions",
         guarantees="in the limit: best response; a bargain in self-play, most likely also with "
-        "small trembles; its security level; nearly a best response to forgiving short memory",
+        "small trembles if all gain; its security level; nearly a best response to short memory "
+        "that forgives soon",
     )
 
     @property

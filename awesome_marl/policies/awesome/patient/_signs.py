@@ -1,6 +1,6 @@
 """Signs that the others learn: they look untrained, or they answer a state otherwise than before.
 
-Against opponents who keep one rule there are finitely many, and so finitely many lessons.
+Those who keep one reaction to the model's states show finitely many, and so lessons end.
 """
 
 import math

@@ -11,16 +11,16 @@ from awesome_marl.policies.awesome.parts._skeleton import DEAL, FREE
 
 PATIENCE_GROWTH = 0.25
 """In round t, a deal bears a shortfall that is larger by PATIENCE_GROWTH * ln(t)^2."""
-FIRST_MARGIN = 5
+FIRST_LIMIT = 5
 """A roll call fails when so many more blocks are missed than kept. Each call adds 1 to that."""
-BLOCKS_A_MARGIN = 3
-"""It must be over 2, so that those who miss three blocks in four reach the margin."""
+BLOCKS_A_LIMIT = 3
+"""It must be over 2, so that those who miss three blocks in four reach the limit."""
 
 
 class Register(Part):
     def __init__(self) -> None:
         self.calls = 0  # The roll calls that have ended, after the opening.
-        self.excess = 0  # The blocks missed less the blocks kept, in this roll call.
+        self.net_misses = 0  # The blocks missed less the blocks kept, in this roll call.
 
 
 class Forgiver(_negotiation.Negotiator):
@@ -55,12 +55,12 @@ def _hear_the_roll_call(me: Forgiver, joint: Ints) -> None:
     _skeleton.grow_older(me.skeleton, block - me.skeleton.age % block if has_missed else 1)
     if me.skeleton.age % block:
         return
-    register.excess += 1 if has_missed else -1
-    margin = FIRST_MARGIN + register.calls
-    has_failed = register.excess == margin
-    is_clear = register.excess == -_roll_call.BLOCKS
-    if has_failed or is_clear or me.skeleton.age == BLOCKS_A_MARGIN * margin * block:
-        register.calls, register.excess = register.calls + 1, 0
+    register.net_misses += 1 if has_missed else -1
+    limit = FIRST_LIMIT + register.calls
+    has_failed = register.net_misses == limit
+    is_clear = register.net_misses == -_roll_call.BLOCKS
+    if has_failed or is_clear or me.skeleton.age == BLOCKS_A_LIMIT * limit * block:
+        register.calls, register.net_misses = register.calls + 1, 0
         if has_failed:
             _negotiation.distrust(me, _next_call(register))
         else:

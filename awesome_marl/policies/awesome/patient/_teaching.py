@@ -106,6 +106,7 @@ def _begin_a_lesson(teaching: Teaching, rounds: int) -> None:
     for lesson in range(len(teaching.promises)):
         is_worth_it = teaching.promises[lesson] > teaching.untaught_reward + WORTH_TEACHING
         if is_worth_it and rounds >= teaching.retry_at[lesson]:
-            teaching.current, teaching.age, teaching.compliance = lesson, 0, 0.0
+            teaching.current, teaching.age = lesson, 0
+            teaching.compliance = teaching.baseline = 0.0
             teaching.baseline_at, teaching.review_at = int(BASELINE * rounds), FIRST_REVIEW * rounds
             return
