@@ -1,6 +1,6 @@
 """Patient AWESOME against neural learners.
 
-Usage: python benchmarks/patient_awesome.py [screening] [teaching] [dilemmas] [library]
+Usage: python benchmarks/patient_awesome.py [screening] [teaching] [longer] [dilemmas] [library]
 `library` needs the sb3 extra. No game, seed or quicker setting here played a part in choosing its
 constants. cooperative_awesome.py, axelrod_field.py, crandall.py and safe_awesome.py have its other
 figures.
@@ -18,7 +18,7 @@ from malt import LEARNERS as MALT
 import awesome_marl as am
 
 OURS, PARENT, FIRST_SEED = "patient_awesome", "cooperative_awesome", 5_000_000
-ROUNDS = 40_000
+ROUNDS, LONG_ROUNDS = 40_000, 100_000
 GRADIENT_RIVALS = [
     "ppo",
     "ppo(n_steps=512, learning_rate=0.001, gamma=0.95)",
@@ -49,12 +49,12 @@ def shares(game, learner, rival, seat, rounds, seed):
     return np.roll((result.mean_rewards - low) / (high - low), seat)
 
 
-def against(learner, rivals, step=1):
+def against(learner, rivals, step=1, rounds=ROUNDS):
     """By rival, game and side. The learner takes the seats in turn."""
     return np.array(
         [
             [
-                shares(game, learner, rival, index % 2, ROUNDS, FIRST_SEED + index)
+                shares(game, learner, rival, index % 2, rounds, FIRST_SEED + index)
                 for index, game in list(enumerate(GAMES))[::step]
             ]
             for rival in rivals
@@ -87,6 +87,13 @@ def teaching():
     lead = (ours - parent)[:, 0]
     print(f"\nAgainst dqn, with what it earns: {ours.mean(0).round(3)}, {parent.mean(0).round(3)}")
     print(f"Our lead: {with_error(lead)}, at least {lead.min():+.2f} in {GAMES[lead.argmin()]}")
+
+
+def longer():
+    """The default `ppo` is still learning at the end of the shorter matches."""
+    rewards = {it: against(it, ["ppo"], rounds=LONG_ROUNDS)[0, :, 0] for it in FINALISTS[:4]}
+    for learner, own in rewards.items():
+        print(f"`{learner}` earns {own.mean():.3f}; our lead is {with_error(rewards[OURS] - own)}")
 
 
 def social_dilemma(is_stag_hunt, seed):
@@ -136,5 +143,5 @@ def library():
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ["screening", "teaching", "dilemmas", "library"]:
+    for name in sys.argv[1:] or ["screening", "teaching", "longer", "dilemmas", "library"]:
         globals()[name]()
