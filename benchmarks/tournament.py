@@ -1,6 +1,7 @@
-"""The standard tournament with one and two workers, and the driver's memory at ten times the size.
+"""The light field's tournament with one and two workers, and the driver's memory at ten times the
+size.
 
-Usage: python benchmarks/tournament.py [FOLDER]. The standard tournament is kept in FOLDER.
+Usage: python benchmarks/tournament.py [FOLDER]. The tournament is kept in FOLDER.
 """
 
 import subprocess
