@@ -22,8 +22,7 @@ class Match:
         """Repeat these joint actions. Without any, each copy plays its likeliest action."""
         for step in range(last - len(self.joints)):
             self.joints.append(joint := script[step % len(script)] if script else self.meant())
-            for copy in self.copies:
-                show(copy, joint)
+            self._show(joint)
             self._note()
 
     def against(self, last, *theirs):
@@ -39,6 +38,10 @@ class Match:
 
     def phases_after(self, start):
         return {now: phase for now, phase in self.phases.items() if now > start}
+
+    def _show(self, joint):
+        for copy in self.copies:
+            show(copy, joint)
 
     def _note(self):
         mode = self.agent.mode

@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 import pytest
+import transcripts
 from scenarios import observation_of
 
 import awesome_marl as am
@@ -24,42 +25,18 @@ def three_pennies():
     return payoffs
 
 
-class Match:
-    """`modes` has the first seat's mode, by the round after which it began. `phases` is the same,
-    with all of free play as one. `noise` is added to the first seat's reward, by round."""
+class Match(transcripts.Match):
+    """`noise` is added to the first seat's reward, by round."""
 
     def __init__(self, game, noise=()):
         self.game, self.noise = am.load_game(game), dict(noise)
-        self.copies = [am.CuriousAwesome(self.game, seat, 0) for seat in range(self.game.n_players)]
-        self.agent, self.joints, self.modes, self.phases = self.copies[0], [], {}, {}
-        self._note()
+        super().__init__(self.game, am.CuriousAwesome)
 
-    def meant(self):
-        return tuple(copy.strategy.argmax() for copy in self.copies)
-
-    def until(self, last, *script):
-        """Repeat these joint actions. Without any, each copy plays its likeliest action."""
-        for step in range(last - len(self.joints)):
-            self.joints.append(joint := script[step % len(script)] if script else self.meant())
-            seen, rewards = observation_of(self.game, joint), self.game.payoffs[:, *joint].copy()
-            rewards[0] += self.noise.get(len(self.joints), 0)
-            for copy, reward in zip(self.copies, rewards, strict=True):
-                copy.observe(seen, reward)
-            self._note()
-
-    def miss(self):
-        own, theirs = self.meant()
-        self.until(len(self.joints) + 1, (own, 1 - theirs))
-
-    def phases_after(self, start):
-        return {now: phase for now, phase in self.phases.items() if now > start}
-
-    def _note(self):
-        mode = self.agent.mode
-        phase = "free" if self.agent.phase == "adapting" else mode
-        for changes, name in (self.modes, mode), (self.phases, phase):
-            if name != next(reversed(changes.values()), None):
-                changes[len(self.joints)] = name
+    def _show(self, joint):
+        seen, rewards = observation_of(self.game, joint), self.game.payoffs[:, *joint].copy()
+        rewards[0] += self.noise.get(len(self.joints), 0)
+        for copy, reward in zip(self.copies, rewards, strict=True):
+            copy.observe(seen, reward)
 
 
 def test_a_talk_tours_twice_spells_out_the_payoffs_and_leads_to_the_equilibrium():
