@@ -15,6 +15,7 @@ import gymnasium
 import numpy as np
 from figures import IMAGES
 from matplotlib.figure import Figure
+from scenarios import reward_shares
 from scipy import stats
 
 import awesome_marl as am
@@ -194,12 +195,9 @@ def shares(learner, baseline, seed):
     """By game: their two mean rewards, where 0 is a seat's worst payoff and 1 its best."""
     draws, rewards = np.random.default_rng(seed), np.zeros((len(SEATS), 2))
     for row, (name, seats) in zip(rewards, SEATS.items(), strict=True):
-        game = am.load_game(name)
-        low, high = np.transpose(game.payoff_bounds)
         for seat in seats:
-            lineup = [baseline, learner] if seat else [learner, baseline]
-            result = am.play(game, lineup, ROUNDS, int(draws.integers(2**32)), checkpoints=1)
-            row += np.roll((result.mean_rewards - low) / (high - low), seat) / len(seats)
+            match_seed = int(draws.integers(2**32))
+            row += reward_shares(name, learner, baseline, seat, ROUNDS, match_seed) / len(seats)
     return rewards
 
 

@@ -14,8 +14,7 @@ from common import table
 import numpy as np
 from crandall import LEARNERS as CRANDALL
 from malt import LEARNERS as MALT
-
-import awesome_marl as am
+from scenarios import reward_shares
 
 OURS, PARENT, FIRST_SEED = "patient_awesome", "cooperative_awesome", 5_000_000
 ROUNDS, LONG_ROUNDS = 40_000, 100_000
@@ -41,20 +40,12 @@ FIXED_LESSONS = [
 ]
 
 
-def shares(game, learner, rival, seat, rounds, seed):
-    """Their two mean rewards, where 0 is a seat's worst payoff and 1 its best."""
-    game, lineup = am.load_game(game), [rival, learner] if seat else [learner, rival]
-    low, high = np.transpose(game.payoff_bounds)
-    result = am.play(game, lineup, rounds, seed, checkpoints=1)
-    return np.roll((result.mean_rewards - low) / (high - low), seat)
-
-
 def against(learner, rivals, step=1, rounds=ROUNDS):
     """By rival, game and side. The learner takes the seats in turn."""
     return np.array(
         [
             [
-                shares(game, learner, rival, index % 2, rounds, FIRST_SEED + index)
+                reward_shares(game, learner, rival, index % 2, rounds, FIRST_SEED + index)
                 for index, game in list(enumerate(GAMES))[::step]
             ]
             for rival in rivals
@@ -112,7 +103,10 @@ def in_dilemmas(learner, rival, n_games):
     seeds = range(FIRST_SEED + 1000, FIRST_SEED + 1000 + n_games)
     return np.array(
         [
-            [shares(social_dilemma(kind, it), learner, rival, 0, SHORT_ROUNDS, it) for it in seeds]
+            [
+                reward_shares(social_dilemma(kind, it), learner, rival, 0, SHORT_ROUNDS, it)
+                for it in seeds
+            ]
             for kind in (False, True)
         ]
     )

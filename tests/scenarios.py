@@ -233,6 +233,14 @@ def late_reward_against_suspicion(policy, seed, rounds=100_000):
     return result.trace.rewards[-rounds // 10 :, 0].mean()
 
 
+def reward_shares(game, learner, rival, seat, rounds, seed):
+    """Their two mean rewards, where 0 is a seat's worst payoff and 1 its best."""
+    game, lineup = am.load_game(game), [rival, learner] if seat else [learner, rival]
+    low, high = np.transpose(game.payoff_bounds)
+    result = am.play(game, lineup, rounds, seed, checkpoints=1)
+    return np.roll((result.mean_rewards - low) / (high - low), seat)
+
+
 def random_count_game(players, actions, seed, levels=None):
     def payoff(action, counts):
         rng = np.random.default_rng([seed, action, *counts])
