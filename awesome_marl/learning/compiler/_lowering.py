@@ -162,7 +162,7 @@ def _next_uniform(_: Any, source: Any) -> Any:
 @intrinsic
 def _prefetch(_: Any, address: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        hints = [ir.IntType(32)(it) for it in (0, 3, 1)]  # To read, keep in all caches, as data.
+        hints = [ir.IntType(32)(it) for it in (0, 2, 1)]  # Read data, into the second cache.
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *(it.type for it in hints)])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         builder.call(function, [builder.inttoptr(values[0], cgutils.voidptr_t), *hints])

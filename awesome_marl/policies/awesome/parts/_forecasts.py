@@ -49,32 +49,22 @@ class Forecasts(Part):
 
 def observe(forecasts: Forecasts, table: Table, own: int, others: int) -> None:
     """Learn what followed each old context, and renew the advice."""
+    _learn(forecasts, table.coarse[others], table.rival_payoffs[own])
     _move_on(forecasts, own, others)
-    payoffs, rival, expert = table.coarse[others], table.rival_payoffs[own], len(table.maximin)
-    for index in range(len(forecasts.plain_decays)):
-        sums = forecasts.plain_sums[index]
-        _add(sums, forecasts.plain_decays[index], payoffs, rival)
-        expert = _advise(forecasts, table, expert, _best(sums[0], 1), _best(sums[1], 1))
-        if index < CONTRARIANS:
-            expert = _advise(forecasts, table, expert, _best(sums[0], -1), _best(sums[1], -1))
-    plain = _best(forecasts.plain_sums[0, 0], 1), _best(forecasts.plain_sums[0, 1], 1)
+    _find_slots(forecasts)
+    _renew_advice(forecasts, table)
 
-    for history in range(_HISTORIES):
-        codes = forecasts.codes[history]
-        reply, expected = plain
-        for index in range(len(forecasts.lengths)):
-            _add(forecasts.sums[forecasts.slots_now[history, index]], CONTEXT_DECAY, payoffs, rival)
-            key = codes[forecasts.lengths[index]] + 1
-            slot = forecasts.starts[history, index] + (key - 1) % MOST_SLOTS
-            forecasts.slots_now[history, index] = slot
-            sums = forecasts.sums[slot]
-            if forecasts.keys[slot] == key:
-                reply, expected = _best(sums[0], 1), _best(sums[1], 1)
-            else:  # A new context gives the advice of the next shorter one.
-                forecasts.keys[slot] = key
-                for action in range(len(payoffs)):
-                    sums[0, action] = sums[1, action] = 0
-            expert = _advise(forecasts, table, expert, reply, expected)
+
+def _learn(forecasts: Forecasts, payoffs: Ints, rival: Ints) -> None:
+    plain, decays = forecasts.plain_sums, forecasts.plain_decays
+    sums, slots = forecasts.sums, forecasts.slots_now
+    for action in range(len(payoffs)):
+        ours, theirs = payoffs[action], rival[action]
+        for index in range(len(decays)):
+            _add(plain[index], action, decays[index], ours, theirs)
+        for history in range(_HISTORIES):
+            for index in range(slots.shape[1]):
+                _add(sums[slots[history, index]], action, CONTEXT_DECAY, ours, theirs)
 
 
 def _move_on(forecasts: Forecasts, own: int, others: int) -> None:
@@ -86,12 +76,41 @@ def _move_on(forecasts: Forecasts, own: int, others: int) -> None:
             codes[length] = (codes[length - 1] * forecasts.bases[history] + symbol) & _CODE_MASK
 
 
-def _add(sums: Floats, decay: float, payoffs: Ints, rival: Ints) -> None:
-    for action in range(len(payoffs)):
-        # The 1 keeps a sum that only decays from becoming subnormal, which is very slow.
-        # Without `float`, plain Python would round the product to 32 bits, unlike Numba.
-        sums[0, action] = decay * float(sums[0, action]) + (payoffs[action] + 1)
-        sums[1, action] = decay * float(sums[1, action]) + (rival[action] + 1)
+def _find_slots(forecasts: Forecasts) -> None:
+    """A context that is new to its slot starts from sums of 0. All others have positive ones."""
+    for history in range(_HISTORIES):
+        for index in range(len(forecasts.lengths)):
+            context = forecasts.codes[history, forecasts.lengths[index]]
+            slot = forecasts.starts[history, index] + context % MOST_SLOTS
+            is_known, sums = forecasts.keys[slot] == context + 1, forecasts.sums[slot]
+            forecasts.slots_now[history, index], forecasts.keys[slot] = slot, context + 1
+            for action in range(sums.shape[1]):
+                sums[0, action] *= is_known
+                sums[1, action] *= is_known
+
+
+def _renew_advice(forecasts: Forecasts, table: Table) -> None:
+    expert = len(table.maximin)
+    for index in range(len(forecasts.plain_decays)):
+        sums = forecasts.plain_sums[index]
+        expert = _advise(forecasts, table, expert, _best(sums[0], 1), _best(sums[1], 1))
+        if index < CONTRARIANS:
+            expert = _advise(forecasts, table, expert, _best(sums[0], -1), _best(sums[1], -1))
+    plain = _best(forecasts.plain_sums[0, 0], 1), _best(forecasts.plain_sums[0, 1], 1)
+    for history in range(_HISTORIES):
+        reply, expected = plain
+        for slot in forecasts.slots_now[history]:
+            sums = forecasts.sums[slot]
+            if sums[0, 0]:  # A new context gives the advice of the next shorter one.
+                reply, expected = _best(sums[0], 1), _best(sums[1], 1)
+            expert = _advise(forecasts, table, expert, reply, expected)
+
+
+def _add(sums: Floats, action: int, decay: float, ours: int, theirs: int) -> None:
+    # The 1 keeps a sum that only decays from becoming subnormal, which is very slow.
+    # Without `float`, plain Python would round the product to 32 bits, unlike Numba.
+    sums[0, action] = decay * float(sums[0, action]) + (ours + 1)
+    sums[1, action] = decay * float(sums[1, action]) + (theirs + 1)
 
 
 def _best(values: Floats, sign: int) -> int:
