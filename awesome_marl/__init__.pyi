@@ -3,6 +3,9 @@ from . import repeated_game_v0 as repeated_game_v0
 from ._errors import InputError as InputError
 from ._errors import SolverError as SolverError
 from ._errors import UnsupportedGameError as UnsupportedGameError
+from .arena.exploiting._best_response import Response as Response
+from .arena.exploiting._best_response import best_response as best_response
+from .arena.exploiting._best_response import exploitability as exploitability
 from .arena.match._curves import Checkpoint as Checkpoint
 from .arena.match._curves import Curves as Curves
 from .arena.match._play import play as play

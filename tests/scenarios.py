@@ -198,6 +198,19 @@ class Automaton(am.kit.Learner):
         me.strategy = me.table[me.state]
 
 
+def table_policy(game, player, table):
+    """A frozen learner with these strategies, one for each state of a `q_table`."""
+    game, table = am.load_game(game), np.asarray(table)
+    radix = game.payoffs[0].size + 1
+    memory = round(np.log(len(table)) / np.log(radix))
+
+    class Tabled(am.Uniform):
+        def frozen_strategies(self, explore):
+            return table.reshape(*[radix] * memory, -1)
+
+    return am.freeze(Tabled(game, player))
+
+
 def gap_to_the_optimum(policy, actions, memory, seed, rounds=30_000):
     """Against a random automaton in a random game: the best long-run reward, less what `policy`
     could expect from its actions in the last half of the match. In units of the payoff range."""

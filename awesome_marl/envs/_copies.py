@@ -91,7 +91,7 @@ class Copies:
 
     def state(self, copy: int) -> Observation:
         """In seat order."""
-        return np.concatenate([self._layout.encode(actions) for actions in self.history[copy]])
+        return self._layout.encode_history(self.history[copy])
 
     def _show(self, copy: int) -> None:
         for learner in self._table.learners(copy).values():

@@ -130,6 +130,10 @@ class CountGame(StageGame):
         paid = {action: float(row[action]) for action, row in self._rows_met(joint).items()}
         return [paid[action] for action in joint]
 
+    def _paid_to(self, player: int, joints: Ints) -> Floats:
+        rows = spread_row(np.asarray(self._successors), joints.T.astype(np.int64), player)
+        return self._rows[rows, joints[:, player]]
+
     def _rows_met(self, joint: tuple[int, ...]) -> dict[int, Floats]:
         """For each action that was played, what every action would have paid its players."""
         actions, successors = np.array(joint), self._successors

@@ -49,6 +49,12 @@ class ObservationLayout:
         block[self._starts + np.asarray(actions, dtype=np.int64)] = 1
         return block
 
+    def encode_history(self, history: Ints) -> Observation:
+        """The reverse of `history`."""
+        blocks = np.zeros((len(history), self.width), dtype=np.float32)
+        blocks[np.arange(len(history))[:, None], self._starts + history] = 1
+        return blocks.ravel()
+
     def reordering(self, players: Sequence[int], memory: int = 1) -> Ints:
         """The indices that list each round's one-hots in the order of `players`."""
         block = [self._starts[p] + np.arange(self.action_counts[p] + 1) for p in players]

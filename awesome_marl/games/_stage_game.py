@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from awesome_marl._checks import one_of
 from awesome_marl._errors import InputError, brief, suggest
-from awesome_marl._types import Floats, Shared, shared
+from awesome_marl._types import Floats, Ints, Shared, shared
 from awesome_marl.games._display import as_html, as_text, payoff_cells
 from awesome_marl.games._payoffs import (
     checked_deviations,
@@ -143,6 +143,10 @@ class StageGame:
 
     def _paid(self, joint: tuple[int, ...]) -> list[float]:
         return [float(table[joint]) for table in self.payoffs]
+
+    def _paid_to(self, player: int, joints: Ints) -> Floats:
+        """For each row of `joints`."""
+        return self.payoffs[player][tuple(joints.T)]
 
     def _payoff_rows(self, player: int) -> Floats:
         """A player's unit payoffs, with a row for each joint action or spread of the others."""

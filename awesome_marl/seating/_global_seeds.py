@@ -43,6 +43,11 @@ def lent_to_globals(rng: np.random.Generator, only_numpy: bool) -> Iterator[None
             rng.random()  # Or they would get the same seed next time.
 
 
+def global_states() -> list[object]:
+    """They change whenever anyone draws from a global generator."""
+    return [np.random.get_state(legacy=False), *_states_of_others()]  # noqa: NPY002
+
+
 def _seed_others(seed: int, restore: contextlib.ExitStack) -> None:
     restore.callback(random.setstate, random.getstate())
     random.seed(seed)

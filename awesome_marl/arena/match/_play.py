@@ -106,7 +106,7 @@ def play(
     route, given, seed = one_of("route", route, ROUTES), seed, checked_seed(seed)
     length = random_length(rounds, real_number("end_probability", end_probability, 0, 1), seed)
     stops = _stops(rounds, checkpoints, length)
-    _check_lineup(game, policies)
+    check_lineup(game, policies)
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function of a checkpoint, not {callback!r}")
     kept = empty_trace(length, game.n_players) if true_or_false("trace", trace) else None
@@ -140,12 +140,7 @@ def play_checked(
 ) -> MatchResult:
     """`play` up to the last of the checkpoints in `stops`, leaving global generators alone."""
     require_room_for_curves(game, len(stops))
-    seated = [
-        checked_for_seat(policy, game, seat)
-        if is_policy_object(policy)
-        else make_policy(policy, game, seat, seed)
-        for seat, policy in enumerate(policies)
-    ]
+    seated = [seated_in(game, seat, policy, seed) for seat, policy in enumerate(policies)]
     match = Match(game, seated, memory, route, noise, seed, trace)
     recorder, late_start = Recorder(game, seated, match.tally, stops), last_tenth_start(stops[-1])
     is_unwatched = not (callback or progress or recorder.needs_python)
@@ -202,6 +197,13 @@ def play_checked(
     return result()
 
 
+def seated_in(game: StageGame, seat: int, policy: PolicyLike, seed: int) -> Any:
+    """A policy object as it is, or else a new policy."""
+    if is_policy_object(policy):
+        return checked_for_seat(policy, game, seat)
+    return make_policy(policy, game, seat, seed)
+
+
 def random_length(rounds: int, end_probability: float, seed: int) -> int:
     """It has a stream of its own, so the rounds that are played are those of the whole match."""
     if not end_probability:
@@ -222,7 +224,7 @@ def _stops(rounds: int, checkpoints: Count | Iterable[Count], length: int) -> Se
     return [*sorted(stop for stop in stops if stop < length), length]
 
 
-def _check_lineup(game: StageGame, policies: object) -> None:
+def check_lineup(game: StageGame, policies: object) -> None:
     if not isinstance(policies, list | tuple):
         raise InputError('policies must be a list, such as ["awesome", "q_learning"]')
     if len(policies) != game.n_players:

@@ -10,6 +10,7 @@ import dis
 import functools
 import hashlib
 import importlib.util
+import random
 import sys
 import sysconfig
 from collections.abc import Callable, Iterator, Mapping
@@ -71,6 +72,11 @@ def fingerprint_of_object(source: object, modules: Modules) -> str:
     fingerprint = _Fingerprint(_Walk(modules).digest(source))
     fingerprint.former = lambda version: _FormerWalk({}, version).digest(source)
     return fingerprint
+
+
+def digest_of_contents(source: object, with_generators: bool) -> str:
+    """It changes with any data that the source holds or that its code names. It is never stored."""
+    return _ContentsWalk(with_generators).digest(source)
 
 
 def is_unchanged(fingerprint: str | None, stored: object) -> bool:
@@ -202,10 +208,7 @@ class _Walk:
 
     def _definition(self, value: Any) -> list[Any]:
         module = sys.modules.get(value.__module__)
-        named: Any = functools.reduce(
-            lambda owner, name: getattr(owner, name, None), value.__qualname__.split("."), module
-        )
-        if id(named) == id(value) and value.__module__ != "__main__":  # Workers import it afresh.
+        if self._goes_by_name(value, module):
             return [value.__qualname__, module]
         if isinstance(value, type):
             members = {k: v for k, v in sorted(vars(value).items()) if k not in _INCIDENTAL}
@@ -213,6 +216,13 @@ class _Walk:
         used = {name: value.__globals__.get(name) for name in sorted(_names_in(value.__code__))}
         cells = [_held(cell) for cell in value.__closure__ or ()]
         return [value.__code__, value.__defaults__, value.__kwdefaults__, used, cells]
+
+    def _goes_by_name(self, value: Any, module: ModuleType | None) -> bool:
+        """Whether workers import it afresh."""
+        named: Any = functools.reduce(
+            lambda owner, name: getattr(owner, name, None), value.__qualname__.split("."), module
+        )
+        return id(named) == id(value) and value.__module__ != "__main__"
 
     def _lasting(self, members: dict[str, Any]) -> dict[str, Any]:
         if not members.get("__annotations__"):  # Before Python 3.14, reading them adds them.
@@ -240,6 +250,30 @@ class _FormerWalk(_Walk):
 
     def _lasting(self, members: dict[str, Any]) -> dict[str, Any]:
         return members
+
+
+class _ContentsWalk(_Walk):
+    """It looks into a user's functions, classes and modules as they now are in memory."""
+
+    def __init__(self, with_generators: bool) -> None:
+        super().__init__({})
+        self._with_generators = with_generators
+
+    def _goes_by_name(self, value: Any, module: ModuleType | None) -> bool:
+        is_users = value.__module__ == "__main__" or self._holds_users_code(module)
+        return not is_users and super()._goes_by_name(value, module)
+
+    def _parts(self, value: Any) -> list[Any]:
+        if isinstance(value, np.random.Generator | np.random.RandomState | random.Random):
+            return self._reduced(value) if self._with_generators else []
+        if isinstance(value, ModuleType) and self._holds_users_code(value):
+            return [it for name, it in vars(value).items() if not name.startswith("__")]
+        if isinstance(value, FunctionType):
+            return [*self._definition(value), vars(value)]
+        return super()._parts(value)
+
+    def _holds_users_code(self, module: ModuleType | None) -> bool:
+        return self._is_users(getattr(module, "__file__", None) or "built-in")
 
 
 def _names_in(code: CodeType) -> set[str]:
