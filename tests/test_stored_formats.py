@@ -130,7 +130,10 @@ def test_every_pickled_policy_goes_on_and_resets_as_it_did(sample):
                     continue
                 assert_same_play(going_on, stored["life"][0])
                 assert_same_play(after_reset, stored["life"][1])
-                assert events == stored["life"][2]
+                if hasattr(policy, "mode"):  # It had no log, but has one since the reset.
+                    assert events[0] == (0, "opening", 0) and not stored["life"][2]
+                else:
+                    assert events == stored["life"][2]
     assert len(kinds) > 21
 
 

@@ -128,6 +128,15 @@ def _add_widths(policy: Any, _: type) -> None:
             estimates["all_due"] = 0
 
 
+def _add_log(policy: Any, _: type) -> None:
+    policy._me["log"], policy._initial["log"] = policy._new_logs()
+
+
+def _drop_log(state: dict[str, Any], _: type) -> None:
+    for name in ("_me", "_initial"):
+        state[name] = {key: value for key, value in state[name].items() if key != "log"}
+
+
 def _add_own_first(env: Any, _: type) -> None:
     vars(env).setdefault("own_first", False)
 
@@ -156,4 +165,5 @@ _MIGRATIONS = (
     _Migration(3, "CuriousAwesome", _add_widths),
     _Migration(3, "CooperativeAwesome", into_parts, out_of_parts),
     _Migration(3, "CooperativeAwesome", _add_marks),
+    _Migration(3, "SkeletonLearner", _add_log, _drop_log),
 )

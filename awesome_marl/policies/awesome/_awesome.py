@@ -11,15 +11,8 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import About, EquilibriumLike, Floats, GameLike, Ints
-from awesome_marl.policies.awesome._epochs import (
-    REJECTED,
-    RESTART,
-    SWITCH,
-    EpochLearner,
-    EpochState,
-    count_round,
-    log_event,
-)
+from awesome_marl.policies.awesome._epochs import EpochLearner, EpochState, count_round
+from awesome_marl.policies.awesome._events import REJECTED, RESTART, SWITCH, log_event
 from awesome_marl.policies.awesome._schedules import Schedule, checked_epoch, make_schedule
 
 _LONGEST_EPOCH = 2**62  # It must fit an int64, and no run gets that far.

@@ -1,25 +1,16 @@
-"""What the first two AWESOMEs share: epochs over which they hold a strategy, and a bounded log."""
+"""What the first two AWESOMEs share: epochs over which they hold a strategy."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from awesome_marl import kit
-from awesome_marl.kit import EquilibriumLike, Floats, GameLike, Ints, Learner, State
+from awesome_marl.kit import EquilibriumLike, Floats, GameLike, Ints, State
+from awesome_marl.policies.awesome._events import LOG_SIZE, LoggingLearner
+from awesome_marl.policies.awesome._events import Event as Event  # Pickles look for it here.
 
 EPOCH_SHARE = 20
 """In the variants, an epoch lasts 1 + age // EPOCH_SHARE rounds, by the age of the phase."""
-LOG_SIZE = 256
-REJECTED, SWITCH, MOVED, RESTART = range(4)
-_KINDS = ("equilibrium_rejected", "switch", "moved", "restart")
-
-
-class Event(NamedTuple):
-    round: int
-    kind: str
-    detail: int
-    """The player whose play caused it, or for a switch the new action."""
 
 
 class EpochState(State):
@@ -27,13 +18,6 @@ class EpochState(State):
     log: Ints
     restarts: int
     rounds_left: int
-
-
-def log_event(log: Ints, rounds: int, kind: int, detail: int) -> None:
-    """The log is a ring of rows; its extra last row counts the entries."""
-    row = log[LOG_SIZE, 0] % LOG_SIZE
-    log[row, 0], log[row, 1], log[row, 2] = rounds, kind, detail
-    log[LOG_SIZE, 0] += 1
 
 
 def count_round(me: EpochState, actions: Ints) -> bool:
@@ -48,9 +32,7 @@ def add_marginals(counts: Ints, joint_counts: Ints) -> None:
         row[: len(more)] += more
 
 
-class EpochLearner(Learner):
-    mixes_on_purpose = _shows_phases = True
-
+class EpochLearner(LoggingLearner):
     def __init__(
         self, game: GameLike, player: int, seed: int | None, equilibrium: EquilibriumLike
     ) -> None:
@@ -82,12 +64,8 @@ class EpochLearner(Learner):
         return self.me.restarts
 
     @property
-    def events(self) -> list[Event]:
-        """The latest 256 events, the oldest first."""
-        log = self.me.log.tolist()
-        entries = log[LOG_SIZE][0]
-        rows = (log[entry % LOG_SIZE] for entry in range(max(entries - LOG_SIZE, 0), entries))
-        return [Event(rounds, _KINDS[kind], detail) for rounds, kind, detail in rows]
+    def _log_rows(self) -> Ints:
+        return self.me.log
 
     def holds_for(self, strategies: Sequence[Floats]) -> int:
         return self.me.rounds_left

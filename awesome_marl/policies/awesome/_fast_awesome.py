@@ -11,17 +11,8 @@ import numpy as np
 from awesome_marl import kit
 from awesome_marl.kit import About, EquilibriumLike, Floats, GameLike, Ints
 from awesome_marl.policies._part import Part, fields_of
-from awesome_marl.policies.awesome._epochs import (
-    EPOCH_SHARE,
-    MOVED,
-    REJECTED,
-    RESTART,
-    SWITCH,
-    EpochLearner,
-    EpochState,
-    count_round,
-    log_event,
-)
+from awesome_marl.policies.awesome._epochs import EPOCH_SHARE, EpochLearner, EpochState, count_round
+from awesome_marl.policies.awesome._events import MOVED, REJECTED, RESTART, SWITCH, log_event
 from awesome_marl.policies.awesome._evidence import change_evidence, deviation_evidence
 
 MARGIN = 0.02

@@ -11,8 +11,8 @@ pytestmark = pytest.mark.quick
 PACKAGE = ROOT / "awesome_marl/policies/awesome"
 FOLDERS = {"safe": ("parts", "safe")} | {it: (it,) for it in ("curious", "cooperative", "patient")}
 NOT_SETTINGS = {
-    *("PHASES", "ROLL_CALL", "EQUILIBRIUM", "FREE", "ANNOUNCING", "DEAL", "FOR_EVER"),
-    *("FOLLOWING", "NO_LESSON", "PLAIN", "BY_THEIR_ACTION", "BY_OWN_ACTION", "_WEIGHTS"),
+    *("FOR_EVER", "FOLLOWING", "NO_LESSON", "NONE"),
+    *("PLAIN", "BY_THEIR_ACTION", "BY_OWN_ACTION", "_WEIGHTS"),
 }
 """Names for cases, and one array that follows from other constants."""
 

@@ -9,15 +9,18 @@ import numpy as np
 
 from awesome_marl import InputError, StageGame, kit
 from awesome_marl.kit import About, EquilibriumLike, Floats, GameLike, Ints
+from awesome_marl.policies.awesome import _events
+from awesome_marl.policies.awesome._events import DEAL, FREE, ROLL_CALL
 from awesome_marl.policies.awesome.cooperative import _deal, _model, _planner, _skeleton, _steering
 from awesome_marl.policies.awesome.cooperative._bargain import PARTS
 from awesome_marl.policies.awesome.cooperative._roll_call import RollCall
 from awesome_marl.policies.awesome.cooperative._sequences import Sequences
 from awesome_marl.policies.awesome.cooperative._terms import first_guesses, terms_of
-from awesome_marl.policies.awesome.parts import _equilibrium, _free_play, _labels, _leading
+from awesome_marl.policies.awesome.parts import _equilibrium, _free_play, _labels, _leading, _log
+from awesome_marl.policies.awesome.parts import _skeleton as _phases
 from awesome_marl.policies.awesome.parts._base import InformedLearner, commitments_in, table_of
 from awesome_marl.policies.awesome.parts._ledgers import Ledgers, equilibrium_surpluses
-from awesome_marl.policies.awesome.parts._skeleton import DEAL, FREE, ROLL_CALL, Skeleton
+from awesome_marl.policies.awesome.parts._skeleton import Skeleton
 from awesome_marl.policies.belief._look_ahead import joint_numbers
 
 OPENING_PATIENCE = 40.0
@@ -106,11 +109,11 @@ class CooperativeAwesome(InformedLearner):
 
     def after_reset(self) -> None:
         choose(self.me)
+        explain(self.me, mode(self.me))
 
-    @property
-    def mode(self) -> str:
-        """Which of its parts chose the present strategy. Its page in the manual lists them."""
-        return "planning" if self.me.steering.is_planning else super().mode
+    @staticmethod
+    def _mode_of(me: CooperativeAgent) -> int:
+        return mode(me)
 
     @property
     def deal(self) -> Floats | None:
@@ -130,6 +133,7 @@ class CooperativeAwesome(InformedLearner):
         _skeleton.advance(me, joint)
         look_ahead(me)
         choose(me)
+        explain(me, mode(me))
 
     def _more_parts(self, game: StageGame, n_states: int, is_offered: bool) -> dict[str, object]:
         """What a variant adds, for this game in canonical labels."""
@@ -185,3 +189,16 @@ def choose(me: CooperativeAgent) -> None:
     else:
         _equilibrium.prescribe(me.equilibrium, me.player, me.plan)
     _labels.write(me.labels, me.player, me.plan, me.strategy)
+
+
+def mode(me: CooperativeAgent) -> int:
+    return _events.PLANNING if me.steering.is_planning else _phases.mode(me)
+
+
+def explain(me: CooperativeAgent, mode: int) -> None:
+    """Log the mode if it is new. The start or the end of a lead comes before the plan's reasons."""
+    before = me.log.mode
+    if mode != before:
+        if _events.PLANNING in (before, mode) and _events.LEADING not in (before, mode):
+            _log.blame(me.log, _steering.reason(me.steering, me.rounds), 0)
+        _phases.explain(me, mode)

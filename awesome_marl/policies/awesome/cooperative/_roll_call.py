@@ -31,5 +31,10 @@ def count_misses(call: RollCall, prescribed: Ints, joint: Ints) -> int:
     return kit.largest(call.misses)
 
 
+def worst(call: RollCall) -> int:
+    """The first player with the most misses."""
+    return int(call.misses.argmax())
+
+
 def start_again(call: RollCall) -> None:
     call.misses[:] = 0

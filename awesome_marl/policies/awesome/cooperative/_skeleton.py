@@ -5,9 +5,10 @@ import math
 from awesome_marl import kit
 from awesome_marl.kit import Ints
 from awesome_marl.policies._part import Part
+from awesome_marl.policies.awesome import _events
+from awesome_marl.policies.awesome._events import DEAL, EQUILIBRIUM, FREE, ROLL_CALL
 from awesome_marl.policies.awesome.cooperative import _deal, _roll_call, _sequences
 from awesome_marl.policies.awesome.parts import _equilibrium, _ledgers, _skeleton
-from awesome_marl.policies.awesome.parts._skeleton import DEAL, EQUILIBRIUM, FREE, ROLL_CALL
 
 MISSES_FORGIVEN = 4
 """In a roll call for a deal. One for an equilibrium forgives none."""
@@ -46,54 +47,56 @@ def advance(me: Negotiator, joint: Ints) -> None:
     _skeleton.grow_older(me.skeleton, 1)
     if phase == FREE:
         if me.rounds >= me.skeleton.free_until:
-            call_the_roll(me)
+            call_the_roll(me, _events.REST_OVER)
     elif phase == EQUILIBRIUM:
-        if not _equilibrium.supports(me.equilibrium, joint):
-            _skeleton.set_free(me, _skeleton.FOR_EVER)
-        elif _is_rejected(me, joint):
-            _skeleton.set_free(me, rest)
+        _keep_the_equilibrium(me, joint)
     elif misses and me.accord.is_opening and has_deal:
-        _skeleton.set_free(me, max(rest, SECOND_CHANCE))
+        cause = _events.OFFER_REFUSED if phase == DEAL else _events.CALL_MISSED
+        _skeleton.set_free(me, max(rest, SECOND_CHANCE), cause, _roll_call.worst(me.roll_call))
     elif phase == DEAL:
-        _deal.take_turns(me.deal)
-        if is_broken(me, joint, PATIENCE):
-            _skeleton.set_free(me, rest)
-        elif me.rounds >= me.deal.until:
-            call_the_roll(me)
+        keep_the_deal(me, joint, PATIENCE, rest)
     elif misses > (MISSES_FORGIVEN if has_deal else 0):
-        distrust(me, rest)
+        cause = _events.CALL_FAILED if has_deal else _events.CALL_MISSED
+        distrust(me, rest, cause, _roll_call.worst(me.roll_call))
     elif _roll_call.is_over(me.roll_call, me.skeleton.age):
         trust(me, has_deal)
 
 
-def call_the_roll(me: Negotiator) -> None:
-    _skeleton.call_the_roll(me, not (me.accord.is_offer and me.accord.is_opening))
+def call_the_roll(me: Negotiator, cause: int) -> None:
+    _skeleton.call_the_roll(me, not (me.accord.is_offer and me.accord.is_opening), cause)
     _roll_call.start_again(me.roll_call)
     me.accord.is_opening = False
 
 
 def trust(me: Negotiator, has_deal: bool) -> None:
     me.accord.is_opening, me.accord.has_passed = False, has_deal
-    _skeleton.begin(me, DEAL if has_deal else EQUILIBRIUM)
+    _skeleton.begin(me, DEAL if has_deal else EQUILIBRIUM, _events.CALL_PASSED, 0)
     _deal.begin(me.deal, me.rounds)
     _sequences.start_again(me.sequences)
     if has_deal:
         _ledgers.clear(me.ledgers)
 
 
-def distrust(me: Negotiator, rest: int) -> None:
+def distrust(me: Negotiator, rest: int, cause: int, detail: int) -> None:
     """A failed roll call is held again after the `rest`, but only if the last one was passed."""
-    _skeleton.set_free(me, rest if me.accord.has_passed else _skeleton.FOR_EVER)
+    _skeleton.set_free(me, rest if me.accord.has_passed else _skeleton.FOR_EVER, cause, detail)
     me.accord.has_passed = False
 
 
-def is_broken(me: Negotiator, joint: Ints, patience: float) -> bool:
+def keep_the_deal(me: Negotiator, joint: Ints, patience: float, rest: int) -> None:
+    _deal.take_turns(me.deal)
     _ledgers.enter_losses(me.ledgers, kit.joint_index(joint, me.sizes, -1))
-    return _ledgers.lowest(me.ledgers) < -(patience + 2 * len(me.deal.shares) + kit.TIE)
+    if _ledgers.lowest(me.ledgers) < -(patience + 2 * len(me.deal.shares) + kit.TIE):
+        _skeleton.set_free(me, rest, _events.DEAL_BROKEN, _ledgers.poorest(me.ledgers))
+    elif me.rounds >= me.deal.until:
+        call_the_roll(me, _events.DEAL_OVER)
 
 
-def _is_rejected(me: Negotiator, joint: Ints) -> bool:
-    cell = kit.joint_index(joint, me.sizes, -1)
-    _sequences.observe(me.sequences, me.equilibrium.profile, joint, cell)
-    fails_a_test = _skeleton.fails_a_test(me, joint, _skeleton.FREQUENCY_RISK)
-    return fails_a_test or me.sequences.evidence > -math.log(_skeleton.FREQUENCY_RISK)
+def _keep_the_equilibrium(me: Negotiator, joint: Ints) -> None:
+    if _equilibrium.outsider(me.equilibrium, joint) == _events.NOBODY:
+        cell = kit.joint_index(joint, me.sizes, -1)
+        _sequences.observe(me.sequences, me.equilibrium.profile, joint, cell)
+    _skeleton.check_the_equilibrium(me, joint, _skeleton.FREQUENCY_RISK, _skeleton.FOR_EVER)
+    has_a_pattern = me.sequences.evidence > -math.log(_skeleton.FREQUENCY_RISK)
+    if has_a_pattern and me.skeleton.phase == EQUILIBRIUM:
+        _skeleton.set_free(me, _skeleton.REST_GROWTH * me.rounds, _events.PREDICTABLE, 0)

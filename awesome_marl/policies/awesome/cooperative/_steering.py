@@ -5,6 +5,7 @@ import numpy as np
 from awesome_marl import kit
 from awesome_marl.kit import Floats
 from awesome_marl.policies._part import Part
+from awesome_marl.policies.awesome import _events
 from awesome_marl.policies.awesome.cooperative import _model
 from awesome_marl.policies.awesome.parts import _bettors, _guard, _leading
 from awesome_marl.policies.awesome.parts._table import Table, earned
@@ -62,3 +63,14 @@ def decide(steering: Steering, model: _model.Model, rounds: int, is_following: b
         and not _bettors.trust_patterns(steering.bettors)
         and not steering.is_in_debt
     )
+
+
+def reason(steering: Steering, rounds: int) -> int:
+    """For the last decision, in a round of following."""
+    if steering.is_planning:
+        return _events.PLAN_TRIED if rounds < steering.trial_until else _events.REACTION
+    if rounds < steering.learners_until:
+        return _events.DRIFT
+    if steering.is_in_debt:
+        return _events.DEBT
+    return _events.PLAN_BEATEN if _bettors.trust_patterns(steering.bettors) else _events.NO_REACTION

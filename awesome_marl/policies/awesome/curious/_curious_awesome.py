@@ -9,11 +9,12 @@ import numpy as np
 
 from awesome_marl import kit
 from awesome_marl.kit import About, Floats, GameLike, Ints
+from awesome_marl.policies.awesome._events import ANNOUNCING, FREE, ROLL_CALL
 from awesome_marl.policies.awesome.curious import _estimates, _optimism, _talk
 from awesome_marl.policies.awesome.curious._skeleton import CuriousAgent, advance, agree
 from awesome_marl.policies.awesome.parts import _equilibrium, _free_play, _ledgers, _steady
 from awesome_marl.policies.awesome.parts._base import SkeletonLearner
-from awesome_marl.policies.awesome.parts._skeleton import ANNOUNCING, FREE, ROLL_CALL, Skeleton
+from awesome_marl.policies.awesome.parts._skeleton import Skeleton, explain, mode
 from awesome_marl.policies.awesome.parts._table import Table
 
 MOST_JOINT_ACTIONS = 100_000
@@ -124,6 +125,7 @@ def _choose(me: CuriousAgent) -> None:
         if me.estimates.is_noisy and not talk.heard_noisy:
             _ask_to_talk(me.plan)
     me.strategy = me.plan
+    explain(me, mode(me))
 
 
 def _ask_to_talk(strategy: Floats) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from awesome_marl.kit import Floats, Ints
 from awesome_marl.policies._part import Part
+from awesome_marl.policies.awesome._events import NOBODY
 from awesome_marl.policies.awesome.parts._skeleton import FOR_EVER
 from awesome_marl.policies.belief._look_ahead import joint_numbers
 
@@ -59,6 +60,14 @@ def tour_length(talk: Talk) -> int:
 def toured(talk: Talk, age: int, player: int, sizes: Ints) -> int:
     """The player's action in this round of a tour."""
     return age // talk.strides[player] % sizes[player]
+
+
+def absentee(talk: Talk, age: int, joint: Ints, sizes: Ints) -> int:
+    """The first player who missed this round of a tour, or NOBODY."""
+    for player in range(len(joint)):
+        if joint[player] != toured(talk, age, player, sizes):
+            return player
+    return NOBODY
 
 
 def begin_announcing(talk: Talk, means: Floats, is_noisy: bool) -> None:

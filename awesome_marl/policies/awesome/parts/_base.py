@@ -1,22 +1,22 @@
 """What the learners with a skeleton show, and what those that know the game work out from it."""
 
 import functools
+from typing import Any
 
 import numpy as np
 
 from awesome_marl import StageGame, kit
-from awesome_marl.kit import EquilibriumLike, Floats, Ints, Learner
+from awesome_marl.kit import EquilibriumLike, Floats, Ints
 from awesome_marl.policies._part import fields_of
-from awesome_marl.policies.awesome.parts import _free_play, _skeleton
+from awesome_marl.policies.awesome._events import FREE, MODES, UNLOGGED, LoggingLearner
+from awesome_marl.policies.awesome.parts import _skeleton
 from awesome_marl.policies.awesome.parts._commitments import Commitment, commitments
 from awesome_marl.policies.awesome.parts._labels import Labels, canonical_order
-from awesome_marl.policies.awesome.parts._skeleton import FREE
+from awesome_marl.policies.awesome.parts._log import Log
 from awesome_marl.policies.awesome.parts._table import Table
 
 
-class SkeletonLearner(Learner):
-    mixes_on_purpose = _shows_phases = True
-
+class SkeletonLearner(LoggingLearner):
     @property
     def phase(self) -> str:
         """Either "adapting", while it plays freely, or "equilibrium"."""
@@ -25,13 +25,25 @@ class SkeletonLearner(Learner):
     @property
     def mode(self) -> str:
         """Which of its parts chose the present strategy. Its page in the manual lists them."""
-        phase = self.me.skeleton.phase
-        return _free_play.mode(self.me) if phase == FREE else _skeleton.PHASES[phase]
+        return MODES[self._mode_of(self.me)]
 
     @property
     def restarts(self) -> int:
         """The roll calls after the first."""
         return self.me.skeleton.restarts
+
+    @property
+    def _log_rows(self) -> Ints:
+        return self.me.log.rows
+
+    @staticmethod
+    def _mode_of(me: Any) -> int:
+        return _skeleton.mode(me)
+
+    @staticmethod
+    def _new_logs() -> list[dict[str, object]]:
+        """For a pickle that has none: one to go on with, and one to start again from."""
+        return [fields_of(Log(UNLOGGED)), fields_of(Log())]
 
     def _begin_with(self, **parts: object) -> None:
         self.begin(**fields_of(parts))

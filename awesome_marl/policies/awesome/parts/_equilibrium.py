@@ -8,6 +8,7 @@ from awesome_marl import kit
 from awesome_marl.kit import Floats, Ints
 from awesome_marl.policies._part import Part
 from awesome_marl.policies.awesome._epochs import EPOCH_SHARE, add_marginals
+from awesome_marl.policies.awesome._events import NOBODY
 from awesome_marl.policies.awesome._evidence import deviation_evidence
 
 
@@ -24,28 +25,30 @@ def prescribe(equilibrium: Equilibrium, player: int, strategy: Floats) -> None:
         strategy[action] = equilibrium.profile[player, action]
 
 
-def supports(equilibrium: Equilibrium, joint: Ints) -> bool:
-    is_possible = True
+def outsider(equilibrium: Equilibrium, joint: Ints) -> int:
+    """The first player whose action the equilibrium never plays, or NOBODY."""
     for player in range(len(joint)):
-        is_possible &= equilibrium.profile[player, joint[player]] != 0
-    return is_possible
+        if equilibrium.profile[player, joint[player]] == 0:
+            return player
+    return NOBODY
 
 
-def anyone_strays(
-    equilibrium: Equilibrium, joint: Ints, sizes: Ints, age: int, risk: float
-) -> bool:
-    """Count a round. `risk` bounds the chance that copies are ever thought to stray in a phase."""
+def strayer(equilibrium: Equilibrium, joint: Ints, sizes: Ints, age: int, risk: float) -> int:
+    """Count a round, and return the first player whose frequencies stray, or NOBODY.
+
+    `risk` bounds the chance that copies are ever thought to stray in a phase.
+    """
     kit.tally(equilibrium.counts, joint)
     if age < equilibrium.next_test:
-        return False
+        return NOBODY
     equilibrium.next_test += 1 + age // EPOCH_SHARE
     needed = math.log(len(sizes) / risk)
     for player in range(len(sizes)):
         size = sizes[player]
         counts, strategy = equilibrium.counts[player, :size], equilibrium.profile[player, :size]
         if deviation_evidence(counts, equilibrium.zeros[:size], strategy, needed) > needed:
-            return True
-    return False
+            return player
+    return NOBODY
 
 
 def count_at_once(equilibrium: Equilibrium, joint_counts: Ints) -> None:

@@ -1,12 +1,14 @@
 """Free play: the order in which its parts learn from a round, and choose the next strategy."""
 
 from awesome_marl.kit import Floats, Ints, State
+from awesome_marl.policies.awesome import _events
 from awesome_marl.policies.awesome.parts import (
     _bettors,
     _changes,
     _forecasts,
     _guard,
     _leading,
+    _log,
     _selection,
     _steady,
     _table,
@@ -24,6 +26,7 @@ class FreePlayer(State):
     bettors: _bettors.Bettors
     leading: _leading.Leading
     guard: _guard.Guard
+    log: _log.Log
     plan: Floats
     """The next strategy, in the labels that the parts use."""
 
@@ -46,6 +49,7 @@ def parts(
         "bettors": _bettors.Bettors(trust_until),
         "leading": _leading.Leading(commitments, len(table.maximin), patience),
         "guard": _guard.Guard(has_something_to_try),
+        "log": _log.Log(),
         "plan": 0 * table.maximin,
     }
 
@@ -87,7 +91,21 @@ def patterns(me: FreePlayer) -> Floats:
     return me.selection.strategy[0]
 
 
-def mode(me: FreePlayer) -> str:
+def mode(me: FreePlayer) -> int:
     if _leading.is_leading(me.leading):
-        return "leading"
-    return "patterns" if _bettors.trust_patterns(me.bettors) else "steady"
+        return _events.LEADING
+    return _events.PATTERNS if _bettors.trust_patterns(me.bettors) else _events.STEADY
+
+
+def explain(me: FreePlayer, mode: int) -> None:
+    """Give the log the cause of this new mode, unless it has one."""
+    if me.log.mode == _events.LEADING and _leading.has_failed(me.leading):
+        _log.blame(me.log, _events.LEAD_FAILED, int(me.leading.shortfall + 0.5))
+    elif me.log.mode == _events.LEADING:
+        _log.blame(me.log, _events.LEAD_OVER, 0)
+    elif mode == _events.LEADING:
+        _log.blame(me.log, _events.LEAD_BEGUN, 0)
+    elif mode == _events.STEADY:
+        _log.blame(me.log, _events.PATTERNS_LAPSED, 0)
+    else:
+        _log.blame(me.log, _events.PATTERNS_WON if me.bettors.rounds else _events.CHANGED, 0)

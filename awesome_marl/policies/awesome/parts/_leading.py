@@ -52,6 +52,11 @@ def is_leading(leading: Leading) -> bool:
     return leading.current != FOLLOWING
 
 
+def has_failed(leading: Leading) -> bool:
+    """Whether the present lead, or else the last one, has fallen too far short."""
+    return leading.shortfall > leading.patience + _ROUNDING
+
+
 def is_hopeful(leading: Leading) -> bool:
     """Whether some commitment hopes for more than it has lately earned."""
     return len(leading.hopes) > 0 and kit.largest(leading.hopes) > leading.recent + kit.TIE
@@ -75,7 +80,7 @@ def observe(leading: Leading, earned: float, others_changed: bool) -> None:
 def _lead(leading: Leading, earned: float) -> None:
     tried = leading.current
     leading.shortfall = max(leading.shortfall + leading.benchmark - earned, 0.0)
-    if leading.shortfall > leading.patience + _ROUNDING:
+    if has_failed(leading):
         if leading.is_opening and tried + 1 < len(leading.promises):
             _commit(leading, tried + 1, leading.promises[tried + 1], PATIENCE)
             return

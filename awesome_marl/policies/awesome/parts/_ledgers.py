@@ -50,10 +50,15 @@ def enter_counts(ledgers: Ledgers, joint_counts: Ints) -> None:
 
 
 def lowest(ledgers: Ledgers) -> float:
-    least = ledgers.totals[0]
-    for total in ledgers.totals:
-        least = min(least, total)
-    return least
+    return ledgers.totals[poorest(ledgers)]
+
+
+def poorest(ledgers: Ledgers) -> int:
+    """The first player with the lowest ledger."""
+    player = 0
+    for other in range(len(ledgers.totals)):
+        player = other if ledgers.totals[other] < ledgers.totals[player] else player
+    return player
 
 
 def clear(ledgers: Ledgers) -> None:

@@ -7,12 +7,10 @@ import math
 
 from awesome_marl.kit import Ints
 from awesome_marl.policies._part import Part
-from awesome_marl.policies.awesome.parts import _equilibrium, _ledgers
-from awesome_marl.policies.awesome.parts._free_play import FreePlayer
+from awesome_marl.policies.awesome import _events
+from awesome_marl.policies.awesome._events import FREE, NOBODY, ROLL_CALL
+from awesome_marl.policies.awesome.parts import _equilibrium, _free_play, _ledgers, _log
 
-PHASES = ("roll_call", "equilibrium", "free", "announcing", "deal")
-ROLL_CALL, EQUILIBRIUM, FREE, ANNOUNCING, DEAL = range(len(PHASES))
-"""Only Curious AWESOME announces, and only Cooperative and Patient AWESOME deal."""
 FREQUENCY_RISK, SHORTFALL_RISK = 1e-6, 1e-9
 FOR_EVER = 2**62
 REST_GROWTH = 2
@@ -21,13 +19,13 @@ REST_GROWTH = 2
 
 class Skeleton(Part):
     def __init__(self, phase: int = ROLL_CALL) -> None:
-        self.phase = phase  # Its place in PHASES.
+        self.phase = phase  # Its place in `_events.MODES`.
         self.age = 0  # The rounds of this phase so far.
         self.free_until = FOR_EVER if phase == FREE else 0  # The round that ends free play.
         self.restarts = 0  # The roll calls after the first.
 
 
-class Agent(FreePlayer):
+class Agent(_free_play.FreePlayer):
     skeleton: Skeleton
     equilibrium: _equilibrium.Equilibrium
     ledgers: _ledgers.Ledgers
@@ -37,27 +35,54 @@ def grow_older(skeleton: Skeleton, rounds: int) -> None:
     skeleton.age += rounds
 
 
-def begin(me: Agent, phase: int) -> None:
+def begin(me: Agent, phase: int, cause: int, detail: int) -> None:
     me.skeleton.phase, me.skeleton.age = phase, 0
     _equilibrium.start_again(me.equilibrium)
+    _log.blame(me.log, cause, detail)
 
 
-def call_the_roll(me: Agent, is_restart: bool) -> None:
+def call_the_roll(me: Agent, is_restart: bool, cause: int) -> None:
     me.skeleton.restarts += is_restart
-    begin(me, ROLL_CALL)
+    begin(me, ROLL_CALL, cause, 0)
 
 
-def set_free(me: Agent, until: int) -> None:
-    begin(me, FREE)
+def set_free(me: Agent, until: int, cause: int, detail: int) -> None:
+    begin(me, FREE, cause, detail)
     me.skeleton.free_until = until
 
 
-def fails_a_test(me: Agent, joint: Ints, risk: float) -> bool:
-    """Add an equilibrium round, and test the ledgers and the frequencies."""
+def absentee(called: Ints, joint: Ints) -> int:
+    """The first player who did not play as called, or NOBODY."""
+    for player in range(len(joint)):
+        if joint[player] != called[player]:
+            return player
+    return NOBODY
+
+
+def check_the_equilibrium(me: Agent, joint: Ints, risk: float, outsiders_rest: int) -> None:
+    """Add an equilibrium round. An action, a ledger or a frequency may end the phase."""
+    player, rest = _equilibrium.outsider(me.equilibrium, joint), REST_GROWTH * me.rounds
+    if player != NOBODY:
+        set_free(me, outsiders_rest, _events.OFF_SUPPORT, player)
+        return
     _ledgers.enter(me.ledgers, me, joint)
-    return spare(me.ledgers) < 0 or _equilibrium.anyone_strays(
-        me.equilibrium, joint, me.sizes, me.skeleton.age, risk
-    )
+    if spare(me.ledgers) < 0:
+        set_free(me, rest, _events.SHORTFALL, _ledgers.poorest(me.ledgers))
+        return
+    player = _equilibrium.strayer(me.equilibrium, joint, me.sizes, me.skeleton.age, risk)
+    if player != NOBODY:
+        set_free(me, rest, _events.REJECTED, player)
+
+
+def mode(me: Agent) -> int:
+    return _free_play.mode(me) if me.skeleton.phase == FREE else me.skeleton.phase
+
+
+def explain(me: Agent, mode: int) -> None:
+    """Log the mode if it is new. A change of phase has given its cause already."""
+    if mode != me.log.mode:
+        _free_play.explain(me, mode)
+        _log.enter(me.log, me.rounds, mode)
 
 
 def spare(ledgers: _ledgers.Ledgers) -> float:

@@ -7,10 +7,11 @@ import math
 
 from awesome_marl import StageGame, kit
 from awesome_marl.kit import About, Ints
+from awesome_marl.policies.awesome import _events
+from awesome_marl.policies.awesome._events import FREE
 from awesome_marl.policies.awesome.cooperative import _cooperative_awesome as _cooperative
 from awesome_marl.policies.awesome.cooperative import _model
-from awesome_marl.policies.awesome.parts import _labels
-from awesome_marl.policies.awesome.parts._skeleton import FREE
+from awesome_marl.policies.awesome.parts import _labels, _log
 from awesome_marl.policies.awesome.parts._table import earned
 from awesome_marl.policies.awesome.patient import _signs, _skeleton, _teaching
 from awesome_marl.policies.awesome.patient._lessons import lessons_in
@@ -55,10 +56,9 @@ class PatientAwesome(_cooperative.CooperativeAwesome):
         "that forgives soon",
     )
 
-    @property
-    def mode(self) -> str:
-        """Which of its parts chose the present strategy. Its page in the manual lists them."""
-        return "teaching" if _is_in_a_lesson(self.me) else super().mode
+    @staticmethod
+    def _mode_of(me: _PatientAgent) -> int:  # type: ignore[override]
+        return _mode(me)
 
     @staticmethod
     def rule(me: _PatientAgent, actions: Ints, reward: float) -> None:  # type: ignore[override]
@@ -77,6 +77,7 @@ class PatientAwesome(_cooperative.CooperativeAwesome):
         _skeleton.advance(me, joint)
         _cooperative.look_ahead(me)
         _choose(me)
+        _explain(me)
 
     def _more_parts(self, game: StageGame, n_states: int, is_offered: bool) -> dict[str, object]:
         lessons = lessons_in(game, self.player)
@@ -106,3 +107,15 @@ def _explore(me: _PatientAgent) -> None:
     chance *= WHILE_PLANNING if me.steering.is_planning else 1.0
     for action in range(len(me.strategy)):
         me.strategy[action] += chance * (1 / len(me.strategy) - me.strategy[action])
+
+
+def _mode(me: _PatientAgent) -> int:
+    return _events.TEACHING if _is_in_a_lesson(me) else _cooperative.mode(me)
+
+
+def _explain(me: _PatientAgent) -> None:
+    before, mode = me.log.mode, _mode(me)
+    if mode != before:
+        if _events.TEACHING in (before, mode):
+            _log.blame(me.log, _teaching.reason(me.teaching, me.signs, me.rounds), 0)
+        _cooperative.explain(me, mode)

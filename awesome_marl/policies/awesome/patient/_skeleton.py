@@ -4,10 +4,11 @@ import math
 
 from awesome_marl.kit import Ints
 from awesome_marl.policies._part import Part
+from awesome_marl.policies.awesome import _events
+from awesome_marl.policies.awesome._events import DEAL, FREE
 from awesome_marl.policies.awesome.cooperative import _deal, _roll_call
 from awesome_marl.policies.awesome.cooperative import _skeleton as _negotiation
 from awesome_marl.policies.awesome.parts import _skeleton
-from awesome_marl.policies.awesome.parts._skeleton import DEAL, FREE
 
 PATIENCE_GROWTH = 0.25
 """In round t, a deal bears a shortfall that is larger by PATIENCE_GROWTH * ln(t)^2."""
@@ -32,26 +33,16 @@ def advance(me: Forgiver, joint: Ints) -> None:
     if phase == FREE or me.accord.is_opening or not _deal.exists(me.deal):
         _negotiation.advance(me, joint)
     elif phase == DEAL:
-        _keep_the_deal(me, joint)
+        patience = _negotiation.PATIENCE + PATIENCE_GROWTH * math.log(me.rounds) ** 2
+        _negotiation.keep_the_deal(me, joint, patience, _next_call(me.register))
     else:
         _hear_the_roll_call(me, joint)
-
-
-def _keep_the_deal(me: Forgiver, joint: Ints) -> None:
-    _deal.take_turns(me.deal)
-    patience = _negotiation.PATIENCE + PATIENCE_GROWTH * math.log(me.rounds) ** 2
-    if _negotiation.is_broken(me, joint, patience):
-        _skeleton.set_free(me, _next_call(me.register))
-    elif me.rounds >= me.deal.until:
-        _negotiation.call_the_roll(me)
 
 
 def _hear_the_roll_call(me: Forgiver, joint: Ints) -> None:
     """A block ends at its first miss, so that strangers cost few rounds."""
     register, block, called = me.register, me.roll_call.block, _negotiation.prescribed(me)
-    has_missed = False
-    for player in range(len(joint)):
-        has_missed |= joint[player] != called[player]
+    has_missed = _skeleton.absentee(called, joint) != _events.NOBODY
     _skeleton.grow_older(me.skeleton, block - me.skeleton.age % block if has_missed else 1)
     if me.skeleton.age % block:
         return
@@ -62,7 +53,7 @@ def _hear_the_roll_call(me: Forgiver, joint: Ints) -> None:
     if has_failed or is_clear or me.skeleton.age == BLOCKS_A_LIMIT * limit * block:
         register.calls, register.net_misses = register.calls + 1, 0
         if has_failed:
-            _negotiation.distrust(me, _next_call(register))
+            _negotiation.distrust(me, _next_call(register), _events.BLOCKS_MISSED, limit)
         else:
             _negotiation.trust(me, True)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from awesome_marl.kit import Floats
 from awesome_marl.policies._part import Part
+from awesome_marl.policies.awesome import _events
 from awesome_marl.policies.awesome.patient import _signs
 from awesome_marl.policies.awesome.patient._lessons import Lesson
 
@@ -69,13 +70,12 @@ def decide(teaching: Teaching, signs: _signs.Signs, rounds: int) -> None:
     if not _signs.are_learning(signs, rounds):
         teaching.current = NO_LESSON
         return
-    allowance = ALLOWANCE * math.sqrt(rounds)
     if is_teaching(teaching) and (
-        teaching.ledger + allowance < 1 or _fails_a_review(teaching, signs, rounds)
+        _is_spent(teaching, rounds) or _fails_a_review(teaching, signs, rounds)
     ):
         teaching.retry_at[teaching.current], teaching.current = REST_GROWTH * rounds, NO_LESSON
-    is_ready = teaching.untaught_rounds >= WAIT and teaching.ledger + allowance / 2 > 0
-    if is_ready and not is_teaching(teaching):
+    is_ready = teaching.untaught_rounds >= WAIT and not is_teaching(teaching)
+    if is_ready and teaching.ledger + ALLOWANCE * math.sqrt(rounds) / 2 > 0:
         _begin_a_lesson(teaching, rounds)
 
 
@@ -86,6 +86,19 @@ def choose(teaching: Teaching, plan: Floats) -> None:
     for action in range(len(plan)):
         gentle, greedy = styles[0, has_complied, action], styles[1, has_complied, action]
         plan[action] = (1 - greed) * gentle + greed * greedy
+
+
+def reason(teaching: Teaching, signs: _signs.Signs, rounds: int) -> int:
+    """Why a lesson has just begun or ended."""
+    if is_teaching(teaching):
+        return _events.LEARNING if rounds < signs.changing_until else _events.UNTRAINED
+    if not _signs.are_learning(signs, rounds):
+        return _events.SETTLED
+    return _events.LESSONS_SPENT if _is_spent(teaching, rounds) else _events.LESSON_FAILED
+
+
+def _is_spent(teaching: Teaching, rounds: int) -> bool:
+    return teaching.ledger + ALLOWANCE * math.sqrt(rounds) < 1
 
 
 def _step(rounds: int) -> float:

@@ -9,10 +9,11 @@ import numpy as np
 
 from awesome_marl import CountGame, kit
 from awesome_marl.kit import About, EquilibriumLike, Floats, GameLike, Ints
+from awesome_marl.policies.awesome._events import EQUILIBRIUM, FREE, ROLL_CALL
 from awesome_marl.policies.awesome.parts import _equilibrium, _free_play, _labels, _leading
 from awesome_marl.policies.awesome.parts._base import InformedLearner, commitments_in, table_of
 from awesome_marl.policies.awesome.parts._ledgers import Ledgers, equilibrium_surpluses
-from awesome_marl.policies.awesome.parts._skeleton import EQUILIBRIUM, FREE, ROLL_CALL, Skeleton
+from awesome_marl.policies.awesome.parts._skeleton import Skeleton, explain, mode
 from awesome_marl.policies.awesome.safe import _skeleton
 from awesome_marl.policies.awesome.safe._counted import counted_parts
 from awesome_marl.policies.awesome.safe._skeleton import SafeAgent
@@ -101,3 +102,4 @@ def _choose(me: SafeAgent) -> None:
     else:
         _equilibrium.prescribe(me.equilibrium, me.player, me.plan)
     _labels.write(me.labels, me.player, me.plan, me.strategy)
+    explain(me, mode(me))

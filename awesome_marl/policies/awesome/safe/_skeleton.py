@@ -3,8 +3,10 @@
 import numpy as np
 
 from awesome_marl.kit import Floats, Ints
+from awesome_marl.policies.awesome import _events
+from awesome_marl.policies.awesome._events import EQUILIBRIUM, FREE, NOBODY, ROLL_CALL
 from awesome_marl.policies.awesome.parts import _equilibrium, _labels, _ledgers, _skeleton
-from awesome_marl.policies.awesome.parts._skeleton import EQUILIBRIUM, FOR_EVER, FREE, ROLL_CALL
+from awesome_marl.policies.awesome.parts._skeleton import FOR_EVER
 
 CALL = (0, 1, 1, 0, 1, 0, 0, 0, 1, 1, 1, 0)
 """Which of its two likeliest actions the first seat plays. Each later seat starts one further."""
@@ -28,16 +30,15 @@ def advance(me: SafeAgent, joint: Ints) -> None:
     _skeleton.grow_older(skeleton, 1)
     if skeleton.phase == FREE:
         if me.rounds >= skeleton.free_until:
-            _skeleton.call_the_roll(me, True)
+            _skeleton.call_the_roll(me, True, _events.REST_OVER)
     elif skeleton.phase == ROLL_CALL:
-        if _anyone_misses(me.calls[:, skeleton.age - 1], joint):
-            _skeleton.set_free(me, FOR_EVER)
+        absentee = _skeleton.absentee(me.calls[:, skeleton.age - 1], joint)
+        if absentee != NOBODY:
+            _skeleton.set_free(me, FOR_EVER, _events.CALL_MISSED, absentee)
         elif skeleton.age == len(CALL):
-            _skeleton.begin(me, EQUILIBRIUM)
-    elif not _equilibrium.supports(me.equilibrium, joint):
-        _skeleton.set_free(me, FOR_EVER)
-    elif _skeleton.fails_a_test(me, joint, _skeleton.FREQUENCY_RISK):
-        _skeleton.set_free(me, _skeleton.REST_GROWTH * me.rounds)
+            _skeleton.begin(me, EQUILIBRIUM, _events.CALL_PASSED, 0)
+    else:
+        _skeleton.check_the_equilibrium(me, joint, _skeleton.FREQUENCY_RISK, FOR_EVER)
 
 
 def skippable_rounds(me: SafeAgent) -> int:
@@ -50,10 +51,3 @@ def skip(me: SafeAgent, joint_counts: Ints) -> None:
     _equilibrium.count_at_once(me.equilibrium, joint_counts)
     _ledgers.enter_counts(me.ledgers, joint_counts)
     _skeleton.grow_older(me.skeleton, joint_counts.sum())
-
-
-def _anyone_misses(called: Ints, joint: Ints) -> bool:
-    has_missed = False
-    for player in range(len(joint)):
-        has_missed |= joint[player] != called[player]
-    return has_missed
