@@ -21,7 +21,7 @@ class JointTally:
         self.game, self.values = game, np.zeros(math.prod(game.action_counts), dtype=np.int64)
         self.joint_counts = self.values.reshape(game.action_counts)
         self._measured, self._rounds = np.zeros(len(self.values), dtype=np.int64), 0
-        self._means = np.zeros(game.n_players)
+        self._means, self._played = np.zeros(game.n_players), np.zeros(sum(game.action_counts))
         self._could_have = [np.zeros(size) for size in game.action_counts]
 
     @property
@@ -60,8 +60,9 @@ class JointTally:
         """None, since a result can work them out from the joint counts when it is asked."""
         return None
 
-    def measure(self, snapshots: NDArray[Any], rounds: Ints) -> tuple[Floats, Floats]:
-        """The mean rewards and the regrets at these copies of `values`, later than the last call's.
+    def measure(self, snapshots: NDArray[Any], rounds: Ints) -> tuple[Floats, Floats, Floats]:
+        """The mean rewards, the regrets and the counts of every seat's actions in one row, at these
+        copies of `values`. They must be later than the last call's.
 
         Only the joint actions that were played meanwhile are looked at.
         """
@@ -69,17 +70,20 @@ class JointTally:
         added = (snapshots[:, cells] - self._measured[cells]).astype(np.float64)
         paid = game.payoffs.reshape(game.n_players, -1)[:, cells].T
         means = added / rounds[:, None] @ paid + np.outer(self._rounds / rounds, self._means)
-        regrets, stride = np.empty(means.shape), len(self.values)
+        regrets, stride, counts = np.empty(means.shape), len(self.values), []
         for player, size in enumerate(game.action_counts):
             table = game._incentives[player].reshape(-1)
             stride //= size
-            instead = (cells - cells // stride % size * stride)[:, None] + stride * np.arange(size)
+            taken = cells // stride % size
+            instead = (cells - taken * stride)[:, None] + stride * np.arange(size)
+            counts.append(added @ (taken[:, None] == np.arange(size)))
             gains = added @ (table[instead] - table[cells, None]) + self._could_have[player]
             regrets[:, player], self._could_have[player] = gains.max(axis=1), gains[-1]
+        played = np.hstack(counts) + self._played
         if rounds[-1]:
             self._measured[cells] = snapshots[-1, cells]
-            self._rounds, self._means = rounds[-1], means[-1]
-        return means, regrets * game._ordinary_scales
+            self._rounds, self._means, self._played = rounds[-1], means[-1], played[-1]
+        return means, regrets * game._ordinary_scales, played
 
 
 class CountTally:
@@ -126,10 +130,11 @@ class CountTally:
         earnings = self.values[..., :-1]
         return (earnings.max(axis=2) - earnings.diagonal(0, 1, 2)).sum(axis=1)
 
-    def measure(self, snapshots: NDArray[Any], rounds: Ints) -> tuple[Floats, Floats]:
+    def measure(self, snapshots: NDArray[Any], rounds: Ints) -> tuple[Floats, Floats, Floats]:
         earned = snapshots[..., :-1].diagonal(0, 2, 3)
         gains = (snapshots[..., :-1] - earned[..., None]).sum(axis=2)
-        return earned.sum(axis=2) / rounds[:, None], gains.max(axis=2)
+        played = snapshots[..., -1].reshape(len(rounds), -1)
+        return earned.sum(axis=2) / rounds[:, None], gains.max(axis=2), played
 
 
 Tally = JointTally | CountTally

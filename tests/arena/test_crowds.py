@@ -106,7 +106,7 @@ def test_safe_awesome_keeps_its_floor_against_a_crowd_that_sees_its_strategy():
 
 def test_a_thousand_and_one_learners():
     result = am.play("minority(players=1001)", ["q_learning"] * 1001, 500)
-    assert 0.4 < result.mean_rewards.mean() <= 500 / 1001 and len(result.plot().axes) == 22
+    assert 0.4 < result.mean_rewards.mean() <= 500 / 1001 and len(result.plot().axes) == 23
     assert am.freeze(result.policies[7], explore=False).strategy.max() >= 0.5
 
 

@@ -197,22 +197,12 @@ def test_bad_arguments(policies, options, message):
         am.play(RPS, policies, **options)
 
 
-def test_the_plot_shows_phases_restarts_and_labels_as_text(tmp_path):
+def test_the_plot_shows_labels_as_text(tmp_path):
     game = am.StageGame(RPS.payoffs, name="$x^$", action_names=[["$\\a$", "_b", "<c>"]] * 2)
-    result = am.play(game, ["fast_awesome", "q_learning"], 20_000)
-    figure = result.plot()
+    figure = am.play(game, ["fast_awesome", "q_learning"], 20_000).plot()
     figure.savefig(tmp_path / "match.png")
     legend = [text.get_text() for text in figure.axes[0].get_legend().get_texts()]
-    restarts = result.policies[0].restarts
-    assert legend == [
-        "<c>",
-        "_b",
-        "$\\a$",
-        "equilibrium phase",
-        "adapting phase",
-        f"restarts: {restarts}",
-    ]
-    assert 0 < len(figure.axes[0].lines[0].get_xdata()) <= restarts
+    assert legend == ["<c>", "_b", "$\\a$", "mode: equilibrium", "mode: adapting"]
 
 
 @pytest.mark.filterwarnings("error")

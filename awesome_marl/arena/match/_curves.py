@@ -8,6 +8,7 @@ import numpy as np
 
 from awesome_marl._types import Floats, Ints
 from awesome_marl.arena.match._frames import by_round_and_seat, frame
+from awesome_marl.arena.match._story import Spell
 from awesome_marl.equilibria._measures import gains_along
 from awesome_marl.games._stage_game import StageGame
 
@@ -36,6 +37,10 @@ class Curves:
     initial_strategies: tuple[Floats, ...] = ()
     """For each seat, its strategy before the first round."""
     _game: StageGame | None = field(default=None, repr=False)
+    # For the plot, by seat. A pickle from an earlier release has none of these.
+    _counts: tuple[Floats, ...] = field(default=(), repr=False)
+    _spells: dict[int, list[Spell]] | None = field(default=None, repr=False)
+    _debuts: dict[tuple[int, int], int] | None = field(default=None, repr=False)
 
     @functools.cached_property
     def gains(self) -> Floats:

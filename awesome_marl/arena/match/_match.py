@@ -9,6 +9,7 @@ import numpy as np
 
 from awesome_marl._checks import whole_number
 from awesome_marl._types import Observation
+from awesome_marl.arena.match._story import Debuts
 from awesome_marl.arena.match._trace import Trace
 from awesome_marl.envs._repeated_game import RepeatedGameEnv, playable
 from awesome_marl.games._noise import Noise, noise_generator
@@ -44,7 +45,7 @@ class Match:
         """The latest joint actions that were played without the env."""
         self._noise, self._noise_rng = noise, noise_generator(seed) if noise.reaches(game) else None
         self._briefing, self.tally = Briefing(seated, game.action_counts), game._new_tally()
-        self._lineup = Lineup(seated)
+        self._lineup, self.debuts = Lineup(seated), Debuts(self.tally)
         self._has_handovers = any(map(operator.is_not, self._lineup.players, seated))
         self._players: list[Any] = []
         self._compiled: MatchTable | None = None
@@ -78,7 +79,7 @@ class Match:
     def catch_up(self) -> None:
         """Take account of the rounds that were played in a stretch that ended with an error."""
         self.played = int(self.tally.action_counts()[0].sum())
-        if table := self._compiled:
+        if self._trace and (table := self._compiled):
             untraced = self.played - self._traced
             self._note(table.actions[:untraced], table.rewards[:untraced])
 
@@ -120,6 +121,7 @@ class Match:
         self.played += rounds
 
     def _note(self, actions: Any, rewards: Any) -> None:
+        self.debuts.note(actions)
         if trace := self._trace:
             rows = slice(self._traced, self._traced + len(actions))
             trace.actions[rows], trace.rewards[rows], self._traced = actions, rewards, rows.stop

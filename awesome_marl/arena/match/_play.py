@@ -167,7 +167,7 @@ def play_checked(
         kept = trace and Trace(trace.actions[:played], trace.rewards[:played])
         figures: Any = (
             tally.joint_counts,
-            recorder.curves(),
+            recorder.curves(match.debuts.rounds),
             kept,
             shares,
             action_counts,

@@ -8,6 +8,7 @@ import numpy as np
 from awesome_marl._checks import require_room
 from awesome_marl._types import Floats
 from awesome_marl.arena.match._curves import Checkpoint, Curves
+from awesome_marl.arena.match._story import MOST_SEATS, ModeReader
 from awesome_marl.equilibria._measures import gains_along
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.games._tally import Tally
@@ -19,8 +20,8 @@ _BATCH_CELLS = 500_000
 
 
 def require_room_for_curves(game: StageGame, checkpoints: int) -> None:
-    """A checkpoint has five figures for each seat, and the strategies, which are copied once."""
-    numbers = checkpoints * (5 * game.n_players + 2 * sum(game.action_counts))
+    """A checkpoint has five figures for each seat, and its strategy and counts, copied once."""
+    numbers = checkpoints * (5 * game.n_players + 4 * sum(game.action_counts))
     what = f"the curves of {game.n_players:,} players at {checkpoints:,} checkpoints"
     require_room(numbers * np.dtype(np.float64).itemsize, what)
 
@@ -32,7 +33,7 @@ class Recorder:
         """The checkpoints are to come after these rounds."""
         self._game, self._policies, self._tally = game, policies, tally
         self._rounds, most = np.array(stops, dtype=np.int64), len(stops)
-        self._strategies = np.full((most, sum(game.action_counts)), np.nan)
+        self._strategies, self._counts = np.full((2, most, sum(game.action_counts)), np.nan)
         self._rewards, self._regrets, self._adapting, self._restarts = np.full(
             (4, most, game.n_players), np.nan
         )
@@ -47,6 +48,7 @@ class Recorder:
             for seat, policy in enumerate(policies)
             if isinstance(policy, Learner) and policy._shows_phases
         ]
+        self._readers = {seat: ModeReader(it) for seat, it in self._phased if seat < MOST_SEATS}
         batch = max(min(_BATCH_CELLS // tally.values.size, most), 1)
         self._snapshots = np.empty((batch, *tally.values.shape), tally.values.dtype)
         self._recorded = self._measured = 0
@@ -64,6 +66,8 @@ class Recorder:
         for seat, policy in self._phased:
             self._adapting[row, seat] = policy.phase == "adapting"
             self._restarts[row, seat] = policy.restarts
+        for reader in self._readers.values():
+            reader.read(rounds)
         self._recorded += 1
         if self._recorded == self._measured + len(self._snapshots):
             self._measure()
@@ -94,7 +98,7 @@ class Recorder:
         gains = gains_along(self._game, [strategy[None] for strategy in strategies])[0]
         return Checkpoint(self.last_round, rewards, regrets, gains, strategies, float(gains.sum()))
 
-    def curves(self) -> Curves:
+    def curves(self, debuts: dict[tuple[int, int], int]) -> Curves:
         self._measure()
         rows = slice(self._recorded)
         return Curves(
@@ -106,6 +110,9 @@ class Recorder:
             adapting=self._adapting[rows],
             restarts=self._restarts[rows],
             initial_strategies=self._by_seat(self._initial),
+            _counts=self._by_seat(self._counts[rows], MOST_SEATS),
+            _spells={seat: reader.spells() for seat, reader in self._readers.items()},
+            _debuts=debuts,
         )
 
     def _present_strategies(self, asks: bool) -> list[Floats]:
@@ -116,10 +123,10 @@ class Recorder:
             for policy, plain, n in seats
         ]
 
-    def _by_seat(self, strategies: Floats) -> tuple[Floats, ...]:
-        ends = np.cumsum(self._game.action_counts).tolist()
-        pairs = zip(ends, self._game.action_counts, strict=True)
-        return tuple(strategies[..., end - size : end].copy() for end, size in pairs)
+    def _by_seat(self, by_action: Floats, seats: int | None = None) -> tuple[Floats, ...]:
+        sizes = self._game.action_counts[:seats]
+        pairs = zip(np.cumsum(sizes).tolist(), sizes, strict=True)
+        return tuple(by_action[..., end - size : end].copy() for end, size in pairs)
 
     def _measure(self) -> None:
         rows, self._measured = slice(self._measured, self._recorded), self._recorded
@@ -127,7 +134,7 @@ class Recorder:
             return
         snapshots = self._snapshots[: rows.stop - rows.start]
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):  # Round 0 has no mean.
-            self._rewards[rows], self._regrets[rows] = self._tally.measure(
+            self._rewards[rows], self._regrets[rows], self._counts[rows] = self._tally.measure(
                 snapshots, self._rounds[rows]
             )
 

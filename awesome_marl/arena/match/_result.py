@@ -98,8 +98,8 @@ class MatchResult:
         return float(self.curves._gains_at(slice(-1, None)).sum())
 
     def plot(self) -> "Figure":
-        """Strategies, rewards and regret over time, with AWESOME's phases and restarts. In a 2x2
-        or a 3x3 game, also the path of the strategies."""
+        """What each seat played over time, with each AWESOME's modes. Then the rewards, the gains
+        from deviating and the regrets. If a 2x2 or 3x3 game's strategies mix, also their path."""
         from awesome_marl.arena.match._match_plot import plot_match
 
         return plot_match(self.game, self.labels, self.curves)
