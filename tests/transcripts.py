@@ -39,12 +39,17 @@ class Match:
     def phases_after(self, start):
         return {now: phase for now, phase in self.phases.items() if now > start}
 
+    def reasons_after(self, start):
+        return {event.round: event.reason for event in self.agent.events if event.round > start}
+
     def _show(self, joint):
         for copy in self.copies:
             show(copy, joint)
 
     def _note(self):
         mode = self.agent.mode
+        last = self.agent.events[-1]
+        assert last.mode == mode
         phase = "free" if self.agent.phase == "adapting" else mode
         for changes, name in (self.modes, mode), (self.phases, phase):
             if name != next(reversed(changes.values()), None):

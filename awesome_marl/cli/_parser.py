@@ -62,6 +62,7 @@ def _add_play(parser: argparse.ArgumentParser) -> None:
     _add_noise(parser)
     parser.add_argument("--seed", type=_count, default=0, metavar="S", help="default: 0")
     parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("--events", action="store_true", help="say why each AWESOME acted so")
     parser.add_argument("--plot", metavar="FILE", help="draw the match as .png, .svg or .pdf")
     _add_file_options(parser)
 

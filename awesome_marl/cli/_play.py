@@ -9,10 +9,11 @@ from pathlib import Path
 from tqdm import tqdm
 
 import awesome_marl as am
-from awesome_marl._errors import InputError
+from awesome_marl._errors import InputError, printable
 from awesome_marl.cli._game_argument import chosen_game, title
 from awesome_marl.cli._printing import describe_strategy, print_json, print_table
 from awesome_marl.learning.compiler._binding import announcing, say_compiling
+from awesome_marl.policies.awesome._events import LoggingLearner
 
 _PLOT_FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
@@ -62,6 +63,7 @@ def _show(options: Namespace, result: "am.MatchResult", plot: Path | None) -> No
                 "nash_conv": result.nash_conv,
                 "restarts": restarts,
             }
+            | ({"events": list(map(_listed_events, result.policies))} if options.events else {})
         )
     else:
         print(f"{title(options, game)}, {result.rounds:,} rounds, seed {options.seed}\n")
@@ -75,10 +77,32 @@ def _show(options: Namespace, result: "am.MatchResult", plot: Path | None) -> No
         print_table(rows, numbers=(2, 3, 4))
         if not math.isnan(result.nash_conv):
             print(f"\nNashConv of the final strategies: {result.nash_conv:.4g}")
+        if options.events:
+            _print_events(result)
     if plot:
         from awesome_marl._style import save_figure
 
         save_figure(result.plot(), plot)
+
+
+def _listed_events(policy: object) -> list[dict[str, object]] | None:
+    if not isinstance(policy, LoggingLearner):
+        return None
+    return [event._asdict() | vars(event) for event in policy.events]
+
+
+def _print_events(result: "am.MatchResult") -> None:
+    if not any(isinstance(policy, LoggingLearner) for policy in result.policies):
+        print("\nOnly the AWESOMEs keep a log of events.")
+    for seat, policy in enumerate(result.policies):
+        if not isinstance(policy, LoggingLearner):
+            continue
+        events, name = policy.events, printable(result.labels[seat])
+        kept = f"the last {len(events)} of " * (policy._entries > len(events))
+        print(f"\nEvents of player {seat}, {name}: {kept}{policy._entries:,}")
+        if events:
+            rows = [[f"{it.round:,}", it.mode.replace("_", " "), it.reason] for it in events]
+            print_table([["After round", "Mode", "Reason"], *rows], numbers=(0,))
 
 
 def _plot_path(name: str) -> Path:
