@@ -60,7 +60,7 @@ def regret():
 
 def examples():
     """Each picture is drawn by the code that stands beside it."""
-    for page in ("tutorial.md", "gallery.md"):
+    for page in ("tutorial.md", "gallery.md", "events.md"):
         blocks = re.findall(r"```python\n(.*?)```", (IMAGES.parent / page).read_text(), re.DOTALL)
         with tempfile.TemporaryDirectory() as folder:
             subprocess.run([sys.executable, "-c", "\n".join(blocks)], cwd=folder, check=True)
