@@ -112,5 +112,6 @@ from .seating._adapters import from_sb3 as from_sb3
 from .seating._eventually_stationary import EventuallyStationary as EventuallyStationary
 from .seating._frozen import freeze as freeze
 from .seating._registry import make_policy as make_policy
+from .seating.text._policy import from_text as from_text
 
 __version__: str

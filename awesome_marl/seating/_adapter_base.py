@@ -1,10 +1,15 @@
 """What all adapters share: showing their agent the game from its home seat."""
 
+import functools
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from awesome_marl._types import Ints, Observation
 from awesome_marl.learning._about import About
 from awesome_marl.learning._policy_base import SeatedPolicy
+from awesome_marl.learning._protocol import Policy
 from awesome_marl.seating._viewpoint import Home, viewpoint
 
 UNKNOWN_HOME = Home()
@@ -24,3 +29,9 @@ class Adapter(SeatedPolicy):
         self._layout.decode(observation, memory - 1)  # Refuses a short one.
         rounds = np.reshape(observation, (-1, self._layout.width))
         return rounds[:memory, self._order]
+
+
+def named_factory(kind: type[Adapter], name: str, /, **options: Any) -> Callable[..., Policy]:
+    factory: Any = functools.partial(kind, **options)
+    factory.__name__ = name
+    return factory

@@ -7,7 +7,6 @@ accept wherever they accept a policy's name.
 there, or refused if the game is not symmetric. `own_first` says that its own action comes first.
 """
 
-import functools
 import math
 from collections.abc import Callable
 from typing import Any, Protocol
@@ -21,12 +20,13 @@ from awesome_marl._types import Observation
 from awesome_marl.games._load import GameLike
 from awesome_marl.learning._protocol import Policy
 from awesome_marl.seating import _sb3_env
-from awesome_marl.seating._adapter_base import UNKNOWN_HOME, Adapter
+from awesome_marl.seating._adapter_base import UNKNOWN_HOME, Adapter, named_factory
 from awesome_marl.seating._openspiel_policy import _OpenSpiel, makes_agents
 from awesome_marl.seating._sb3_learner import SB3
 from awesome_marl.seating._sb3_options import is_algorithm
 from awesome_marl.seating._sb3_policy import _StableBaselines
 from awesome_marl.seating._viewpoint import Home, checked_home
+from awesome_marl.seating.text._policy import TextPolicy
 
 Factory = Callable[..., Policy]
 
@@ -69,7 +69,7 @@ def from_function(
     """
     memory, home = whole_number("memory", memory, 1), checked_home(player, own_first)
     name = getattr(function, "__name__", "function")
-    return _factory(_Function, name, function=function, memory=memory, home=home)
+    return named_factory(_Function, name, function=function, memory=memory, home=home)
 
 
 def from_sb3(
@@ -119,7 +119,7 @@ def from_sb3(
     if isinstance(model, type) and is_algorithm(model):
         if deterministic or any(it is not None for it in (player, own_first, env)):
             raise InputError("deterministic, player, own_first and env are for a trained model")
-        return _factory(SB3, model.__name__, name=model, **options)
+        return named_factory(SB3, model.__name__, name=model, **options)
     if options:
         raise InputError(f"from_sb3 takes {min(options)!r} only with an algorithm's class")
     if not hasattr(model, "policy"):
@@ -135,7 +135,7 @@ def from_sb3(
         seat.get("own_first", False) if own_first is None else own_first,
     )
     options = {"network": network, "deterministic": deterministic, "home": home, "steps": steps}
-    return _factory(_StableBaselines, type(model).__name__, **options)
+    return named_factory(_StableBaselines, type(model).__name__, **options)
 
 
 def from_openspiel(
@@ -174,7 +174,7 @@ def from_openspiel(
         options["episode_length"] = math.inf
     elif episode_length is not None:  # Stored fingerprints lack the default.
         options["episode_length"] = whole_number("episode_length", episode_length, 1)
-    return _factory(_OpenSpiel, "openspiel", **options)
+    return named_factory(_OpenSpiel, "openspiel", **options)
 
 
 def is_adapter(source: object) -> bool:
@@ -197,17 +197,11 @@ def frozen_adapter(policy: Any, explore: bool) -> Policy:
             raise InputError("OpenSpiel's agents explore only while they learn; pass explore=False")
         policy._learn, policy._source = False, policy.agent
         policy._step(policy._layout.initial(), None)
-    elif not isinstance(policy, _Function):
+    elif not isinstance(policy, _Function | TextPolicy):
         raise InputError(
             f"{type(policy).__name__} cannot tell learning from playing, so it cannot be frozen"
         )
     return policy
-
-
-def _factory(kind: type[Adapter], name: str, /, **options: Any) -> Factory:
-    factory: Any = functools.partial(kind, **options)
-    factory.__name__ = name
-    return factory
 
 
 class _Function(Adapter):

@@ -24,6 +24,7 @@ from awesome_marl.games._stage_game import StageGame, action_named
 from awesome_marl.games._unknown import UnknownGame
 from awesome_marl.learning._protocol import also_observes, memory_needed
 from awesome_marl.seating._global_seeds import seeded_globals
+from awesome_marl.seating.text._journal import unasked
 
 _BLIPS, _PERIOD, _BLIP_LENGTH, _SETTLING = 8, 20, 2, 3
 """Each period begins with a blip of odd rounds, except the first few, in which learners settle."""
@@ -40,7 +41,8 @@ def reacts(policy: Any, game: StageGame, player: int, *, keeps_act: bool) -> boo
 
     With `keeps_act`, only what it remembers in `observe` counts, and not what `act` is shown.
     """
-    with contextlib.suppress(Exception):  # A user's code may fail on rounds that it did not expect.
+    # A user's code may fail on rounds that it did not expect, and so does a model that is unasked.
+    with contextlib.suppress(Exception), unasked():
         if _shares_state(policy):
             return False
         for steady in range(_STEADY_ACTIONS):

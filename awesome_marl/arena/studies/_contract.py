@@ -26,6 +26,7 @@ from awesome_marl.learning.compiler._binding import interpreting
 from awesome_marl.learning.engine._seat import RAISED_BY_A_RULE
 from awesome_marl.seating._global_seeds import seeded_globals
 from awesome_marl.seating._registry import is_policy_object, label_of, make_policy
+from awesome_marl.seating.text._journal import rehearsing
 
 _SHAPES = ((2, 2), (3, 3), (2, 3), (3, 2, 4), (1, 3), (3,))
 _ROUNDS = 150
@@ -60,7 +61,7 @@ class _Trial:
 def check_policy(policy: PolicyLike, games: Sequence[GameLike] | None = None) -> None:
     """Run the contract that every built-in policy meets, and raise `InputError` on any breach.
 
-    It warns of a learner whose strategy never moves.
+    It warns of a learner whose strategy never moves. It makes no call to a language model.
 
     Parameters
     ----------
@@ -79,7 +80,8 @@ def check_policy(policy: PolicyLike, games: Sequence[GameLike] | None = None) ->
     for trial in _trials(policy, games):
         for check in _CHECKS:
             try:
-                fault = _fault(check, trial)
+                with rehearsing():
+                    fault = _fault(check, trial)
             except UnsupportedGameError as error:
                 refusal = str(error)
                 break

@@ -24,6 +24,7 @@ from awesome_marl._errors import PACKAGE, is_users_file
 from awesome_marl._stored._homes import FINGERPRINTED_AS
 from awesome_marl._stored._migrations import as_fingerprinted
 from awesome_marl.learning._policy_base import SeatedPolicy
+from awesome_marl.seating.text._policy import Retries
 
 _INCIDENTAL = {
     "__dict__",
@@ -202,6 +203,8 @@ class _Walk:
         if isinstance(value, SeatedPolicy):  # Each match gives it a seed.
             state = as_fingerprinted(value, self._version)
             return [type(value), {k: v for k, v in sorted(state.items()) if k not in _SEEDING}]
+        if isinstance(value, Retries):
+            return []
         if hasattr(value, "py_func"):
             return [value.py_func]
         return self._reduced(value)
