@@ -47,3 +47,8 @@ def can_lock(folder: Path) -> bool:
         except OSError:
             return False
     return True
+
+
+def as_text(cell: str) -> str:
+    """For a CSV file. A leading apostrophe keeps a spreadsheet from running text as a formula."""
+    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell

@@ -98,6 +98,10 @@ def _add_tournament(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--opponents", metavar="P", help="play just these, in every seat", **many)
     parser.add_argument("--mixed", action="store_true", help="seat every combination of entrants")
     parser.add_argument("--self-play", action="store_true", help="play only against copies")
+    unset: Any = {"action": "store_const", "default": None}
+    probes = "leave out the matches against stationary opponents"
+    parser.add_argument("--no-probes", dest="probes", const=False, help=probes, **unset)
+    parser.add_argument("--trace", const=True, help="keep every round, in DIR/traces", **unset)
     parser.add_argument("--config", metavar="FILE", help="repeat a run from its config.toml")
     parser.add_argument("--out", metavar="DIR", required=True, help="the folder for the results")
     parser.add_argument("--seeds", type=_count, metavar="N", help="default: 5")

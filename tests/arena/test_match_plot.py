@@ -77,9 +77,7 @@ def mode_after(result, rounds):
     return [spell.mode for spell in result.curves._spells[0] if spell.after <= rounds][-1]
 
 
-@pytest.mark.parametrize(
-    "name", ["fast_awesome", "safe_awesome", "patient_awesome"]
-)
+@pytest.mark.parametrize("name", ["fast_awesome", "safe_awesome", "patient_awesome"])
 def test_the_modes_are_those_of_this_match_though_the_policy_has_played_before(name):
     stepped, whole = (am.play("shapley", [name, "exp3"], 150).policies for _ in range(2))
     result, modes = am.play("shapley", whole, 600, checkpoints=3), []

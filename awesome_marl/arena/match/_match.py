@@ -10,7 +10,7 @@ import numpy as np
 from awesome_marl._checks import whole_number
 from awesome_marl._types import Observation
 from awesome_marl.arena.match._story import Debuts
-from awesome_marl.arena.match._trace import Trace
+from awesome_marl.arena.match._trace import Trace, in_some_order
 from awesome_marl.envs._repeated_game import RepeatedGameEnv, playable
 from awesome_marl.games._noise import Noise, noise_generator
 from awesome_marl.games._observations import layout_of
@@ -22,6 +22,7 @@ from awesome_marl.learning.engine._table import can_be_compiled
 from awesome_marl.seating._eventually_stationary import Lineup
 
 _LONGEST_ENV_STRETCH = 1_000
+_ORDER_STREAM = (0, 0, 2)
 
 
 class Match:
@@ -37,6 +38,9 @@ class Match:
     ) -> None:
         self._game, self._seated, self._route = playable(game), seated, route
         self._trace, self._traced, self.played = trace, 0, 0
+        self._shuffler: Any = trace and np.random.default_rng(
+            np.random.SeedSequence(seed, spawn_key=_ORDER_STREAM)
+        )
         needed = memory_needed(seated)
         self._memory = needed if memory is None else whole_number("memory", memory, needed)
         self._state = layout_of(game.action_counts).initial(self._memory)
@@ -48,6 +52,7 @@ class Match:
         self._lineup, self.debuts = Lineup(seated), Debuts(self.tally)
         self._has_handovers = any(map(operator.is_not, self._lineup.players, seated))
         self._players: list[Any] = []
+        self._is_skipping = False
         self._compiled: MatchTable | None = None
         self._env: RepeatedGameEnv | None = None
 
@@ -67,21 +72,31 @@ class Match:
         if (table := self._compiled) is None:
             self._step_env(min(most, _LONGEST_ENV_STRETCH))
             return
-        if self._route == "auto" and not self._trace and (rounds := min(most, table.holds_for())):
-            table.skip(rounds)
+        self._is_skipping = self._route == "auto"
+        if self._is_skipping and (rounds := min(most, table.holds_for())):
+            counts = table.skip(rounds)
+            if self._trace:
+                self._keep(*in_some_order(counts, self._game, self._noise, self._shuffler))
         else:
+            self._is_skipping = False
             rounds = table.play(most, *notes)
             self._note(table.actions[:rounds], table.rewards[:rounds])
             self._unstepped.extend(table.actions[max(rounds - self._memory, 0) : rounds].tolist())
         self.played += rounds
         self._lineup.note_played(rounds)
 
+    def trace(self) -> Trace | None:
+        """It lacks any rounds that were drawn at once just before an error."""
+        kept = self._trace
+        return kept and Trace(kept.actions[: self._traced], kept.rewards[: self._traced])
+
     def catch_up(self) -> None:
         """Take account of the rounds that were played in a stretch that ended with an error."""
         self.played = int(self.tally.action_counts()[0].sum())
         if self._trace and (table := self._compiled):
             untraced = self.played - self._traced
-            self._note(table.actions[:untraced], table.rewards[:untraced])
+            if not self._is_skipping:
+                self._keep(table.actions[:untraced], table.rewards[:untraced])
 
     def _seat(self, players: list[Any]) -> None:
         """Between stretches, a seat may have handed over, or been reset by a callback."""
@@ -122,6 +137,9 @@ class Match:
 
     def _note(self, actions: Any, rewards: Any) -> None:
         self.debuts.note(actions)
+        self._keep(actions, rewards)
+
+    def _keep(self, actions: Any, rewards: Any) -> None:
         if trace := self._trace:
             rows = slice(self._traced, self._traced + len(actions))
             trace.actions[rows], trace.rewards[rows], self._traced = actions, rewards, rows.stop

@@ -110,6 +110,7 @@ def play(
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function of a checkpoint, not {callback!r}")
     kept = empty_trace(length, game.n_players) if true_or_false("trace", trace) else None
+    route = "compiled" if kept and route == "auto" else route
     noise = checked_noise(tremble, reward_noise)
     for policy in policies if given is not None else ():
         if getattr(policy, "_lacks_a_seed", False):
@@ -164,11 +165,10 @@ def play_checked(
         if played == stops[-1]:
             pairs = zip(action_counts, early_counts, strict=True)
             shares = tuple((counts - early) / (played - late_start) for counts, early in pairs)
-        kept = trace and Trace(trace.actions[:played], trace.rewards[:played])
         figures: Any = (
             tally.joint_counts,
             recorder.curves(match.debuts.rounds),
-            kept,
+            match.trace(),
             shares,
             action_counts,
             tally.swap_regrets(),

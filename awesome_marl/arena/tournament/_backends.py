@@ -30,6 +30,9 @@ class Backend(Protocol):
 
     def submit(self, task: Callable[[], T]) -> Future[T]: ...
 
+    def courier(self, deliver: Callable[[str, str], None]) -> Callable[[str, str], None]:
+        """What a task can call, to have `deliver` run on the driver's machine."""
+
     def close(self) -> None: ...
 
 
@@ -78,6 +81,9 @@ class LocalBackend:
             future = self._start(slot).submit(task)
         self._latest[slot] = future
         return future
+
+    def courier(self, deliver: Callable[[str, str], None]) -> Callable[[str, str], None]:
+        return deliver
 
     def _start(self, slot: int) -> Any:
         env = _ONE_THREAD | {_LEAK_LIMIT[0]: os.environ.get(*_LEAK_LIMIT)}

@@ -35,6 +35,8 @@ SETTINGS = (
     "mixed",
     "self_play",
     "end_probability",
+    "probes",
+    "trace",
 )
 _HEADER = (
     "# Written by awesome-marl. Repeat with: awesome-marl tournament --config FILE --out DIR\n"
@@ -45,7 +47,7 @@ _MAX_BYTES = 100_000_000
 
 
 def write_config(folder: Path, programme: Programme) -> None:
-    games, entrants, field, seeds, terms, metrics = programme
+    games, entrants, field, seeds, terms, metrics, trace = programme
     path = folder / FILE_NAME
     if path.exists() and not path.read_bytes().startswith(_HEADER[:26].encode()):
         warnings.warn(f"{path} is not one that we wrote, so it is left alone", stacklevel=2)
@@ -56,9 +58,11 @@ def write_config(folder: Path, programme: Programme) -> None:
         "self_play": field.self_play,
         "lineups": field.listed,
         "end_probability": terms.end_probability,
+        "trace": trace,
     }
     later["metrics"] = {name: _policy_entry(metric, folder) for name, metric in metrics.items()}
     config |= {key: value for key, value in later.items() if value}
+    config |= {} if field.probes else {"probes": False}
     config["games"] = {label: _game_entry(game, folder) for label, game in games.items()}
     for role, labels in (("policies", field.policies), ("opponents", field.opponents)):
         if labels:

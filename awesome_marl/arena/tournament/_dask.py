@@ -1,6 +1,7 @@
 """Running tasks on a Dask cluster. They carry their games and plug-ins, so no disk is shared."""
 
 import contextlib
+import functools
 import platform
 import time
 import warnings
@@ -14,6 +15,14 @@ from awesome_marl.arena.tournament._pythons import PYTHON, is_this_python
 T = TypeVar("T")
 
 _SECONDS_BETWEEN_ROLLS = 0.5
+
+
+def _send_to_driver(driver: str, *message: str) -> None:
+    """A task outlives a driver that was killed, and this is how it finds out."""
+    client = import_extra("distributed", "dask").get_client()
+    client.log_event(driver, message)
+    if not client.run_on_scheduler(lambda dask_scheduler: driver in dask_scheduler.clients):
+        raise ConnectionError("the tournament's own process is gone")
 
 
 class DaskBackend:
@@ -32,8 +41,11 @@ class DaskBackend:
         self._address, self._called_at, self._had_workers = address, 0.0, True
         self._tasks: dict[str, tuple[Future[Any], Future[Any]] | None] = {}
         """By worker: its latest task's future as we hand it out, and as Dask does."""
+        self._undelivered: list[Exception] = []
 
     def has_room(self) -> bool:
+        if self._undelivered:
+            raise self._undelivered[0]
         if time.monotonic() > self._called_at + _SECONDS_BETWEEN_ROLLS:
             self._call_the_roll()
         return self._free_worker() is not None
@@ -45,6 +57,18 @@ class DaskBackend:
         theirs.add_done_callback(lambda done: self._settle(ours, done))
         self._tasks[worker] = ours, theirs
         return ours
+
+    def courier(self, deliver: Callable[[str, str], None]) -> Callable[[str, str], None]:
+        """The scheduler passes a task's messages on in order, and before its result."""
+
+        def receive(event: tuple[float, Any]) -> None:
+            try:
+                deliver(*event[1])
+            except OSError as error:
+                self._undelivered.append(error)
+
+        self._client.subscribe_topic(self._client.id, receive)
+        return functools.partial(_send_to_driver, self._client.id)
 
     def close(self) -> None:
         self._client.close()

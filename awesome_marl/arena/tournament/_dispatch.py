@@ -3,7 +3,7 @@
 import functools
 import itertools
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future
 
 from awesome_marl.arena.tournament._backends import Backend, wait_for_any
@@ -18,20 +18,23 @@ _ATTEMPTS = 3
 
 
 def batches(matches: Iterable[Fixture], programme: Programme) -> Iterator[Batch]:
-    games, entrants, _, _, terms, metrics = programme
+    games, entrants, _, _, terms, metrics, trace = programme
 
     def kind(match: Fixture) -> tuple[str, bool]:
         return match.game, all(entrants[label].may_compile for label in match.labels)
 
     for (game, is_compiled), group in itertools.groupby(matches, kind):
-        size = min(max(_BATCH_ROUNDS // terms.rounds, 1), _BATCH_MATCHES) if is_compiled else 1
+        rounds = terms.rounds * (games[game].n_players if trace else 1)  # Traces must fit too.
+        size = min(max(_BATCH_ROUNDS // rounds, 1), _BATCH_MATCHES) if is_compiled else 1
         while chosen := list(itertools.islice(group, size)):
             needed = {label: entrants[label] for match in chosen for label in match.labels}
-            yield Batch(games[game], needed, chosen, terms, metrics)
+            yield Batch(games[game], needed, chosen, terms, metrics, trace)
 
 
-def dispatch(pending: Iterator[Batch], backend: Backend) -> Iterator[list[Outcome]]:
-    """Yield each batch's outcomes as they arrive."""
+def dispatch(
+    pending: Iterator[Batch], backend: Backend, prepared: Callable[[Batch], Batch]
+) -> Iterator[list[Outcome]]:
+    """Yield each batch's outcomes as they arrive. A batch is `prepared` for each attempt."""
     running: dict[Future[list[Outcome]], tuple[Batch, int]] = {}
     retries: deque[tuple[Batch, int]] = deque()
     finished: list[Outcome] = []
@@ -42,7 +45,7 @@ def dispatch(pending: Iterator[Batch], backend: Backend) -> Iterator[list[Outcom
                 batch, attempt = retries.popleft()
             elif upcoming:
                 batch, attempt, upcoming = upcoming, 1, next(pending, None)
-            running[backend.submit(functools.partial(run_batch, batch))] = batch, attempt
+            running[backend.submit(functools.partial(run_batch, prepared(batch)))] = batch, attempt
         if finished:  # Only now, so that workers stay busy while results are stored.
             yield finished
             finished = []

@@ -3,7 +3,7 @@
 import csv
 from typing import Any
 
-from awesome_marl._files import replacing
+from awesome_marl._files import as_text, replacing
 from awesome_marl.arena.match._metrics import (
     LATER_MATCH_METRICS,
     MATCH_METRICS,
@@ -53,18 +53,13 @@ def _later_columns(store: Store, seats: range) -> list[str]:
 
 def _row(outcome: Outcome, rounds: int) -> dict[str, Any]:
     match = outcome.match
-    row = {"game": _as_text(match.game), "seed": match.seed, "rounds": rounds}
-    row |= {"status": outcome.status, "reason": _as_text(" ".join(outcome.reason.split()))}
+    row = {"game": as_text(match.game), "seed": match.seed, "rounds": rounds}
+    row |= {"status": outcome.status, "reason": as_text(" ".join(outcome.reason.split()))}
     for seat, label in enumerate(match.lineup):
-        row[f"policy_{seat}"] = "(stationary)" if label is None else _as_text(label)
+        row[f"policy_{seat}"] = "(stationary)" if label is None else as_text(label)
     if outcome.metrics:
         whole, by_seat = columns_of(outcome.metrics)
         row |= whole
         for name, values in by_seat.items():
             row |= {f"{name}_{seat}": value for seat, value in enumerate(values)}
     return row
-
-
-def _as_text(text: str) -> str:
-    """A leading apostrophe keeps a spreadsheet from running text as a formula."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

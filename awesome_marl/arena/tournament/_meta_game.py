@@ -9,7 +9,7 @@ from awesome_marl.games._stage_game import StageGame
 
 
 def meta_game(summary: Summary, game: str | None, by_seat: bool, normalised: bool) -> StageGame:
-    if not summary.field.has_scorecard:
+    if not summary.field.is_round_robin:
         raise InputError("a meta-game needs a round robin, in which every pair of policies meets")
     labels = list(summary.games) if game is None else [one_of("game", game, summary.games)]
     means = summary.seat_rewards if normalised else summary.seat_payoffs

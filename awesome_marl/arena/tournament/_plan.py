@@ -43,6 +43,13 @@ class Terms(NamedTuple):
         """The base seed 0 leaves no mark, since the first folders had none."""
         return derived_seed(*parts, self.seed) if self.seed else derived_seed(*parts)
 
+    def seed_of(self, game: StageGame, match: Fixture) -> int:
+        return self.seed_for(game._digest, match.lineup, match.seed)
+
+    def file_name(self, game: StageGame, match: Fixture) -> str:
+        """For the match's trace and its calls. Labels can hold anything, and so are left out."""
+        return f"{derived_seed(match.game, self.seed_of(game, match)):016x}"
+
 
 class Field(NamedTuple):
     """Who meets whom. Without `opponents`, the policies meet one another and stationary players."""
@@ -55,6 +62,8 @@ class Field(NamedTuple):
     """Whether each policy meets only its copies."""
     listed: Sequence[Sequence[str]] = ()
     """If there are any, just these lineups are played."""
+    probes: bool = True
+    """Whether a round robin also has the matches against stationary players."""
 
     @property
     def is_common(self) -> bool:
@@ -62,8 +71,12 @@ class Field(NamedTuple):
         return not (self.self_play or self.listed)
 
     @property
-    def has_scorecard(self) -> bool:
+    def is_round_robin(self) -> bool:
         return self.is_common and not self.opponents
+
+    @property
+    def has_scorecard(self) -> bool:
+        return self.is_round_robin and self.probes
 
     def lineups(self, n_players: int, places: int) -> list[Lineup]:
         """A lone policy takes each of the first `places` seats."""
@@ -79,7 +92,7 @@ class Field(NamedTuple):
         rests: list[Lineup] = [(rival,) * (n_players - 1) for rival in rivals]
         if self.mixed:
             rests = list(itertools.product(rivals, repeat=n_players - 1))
-        if not self.opponents:
+        if self.has_scorecard:
             rests.append((None,) * (n_players - 1))
         seatings = (
             (*rest[:place], lone, *rest[place:])

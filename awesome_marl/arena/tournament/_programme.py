@@ -15,3 +15,4 @@ class Programme(NamedTuple):
     seeds: int
     terms: Terms
     metrics: Mapping[str, Entrant]
+    trace: bool

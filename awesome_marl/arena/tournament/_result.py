@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from awesome_marl._checks import one_of, true_or_false, whole_number
+from awesome_marl._checks import one_of, require_room, true_or_false, whole_number
+from awesome_marl._errors import InputError
 from awesome_marl.arena.match._frames import by_round_and_seat, frame
 from awesome_marl.arena.match._metrics import SEAT_METRICS
 from awesome_marl.arena.tournament._head_to_head import Pairing, pairings
@@ -16,15 +17,19 @@ from awesome_marl.arena.tournament._measures import columns_of
 from awesome_marl.arena.tournament._meta_game import meta_game
 from awesome_marl.arena.tournament._robustness import Robustness, robustness
 from awesome_marl.arena.tournament._standings import Comparison, Standing, compared, standings
-from awesome_marl.arena.tournament._store import open_store
+from awesome_marl.arena.tournament._store import Store, open_store
 from awesome_marl.arena.tournament._summary import Summary
 from awesome_marl.arena.tournament._told import UNKNOWN
+from awesome_marl.arena.tournament._traces import call_columns, path_of, read_trace, round_columns
 from awesome_marl.arena.tournament._worker import FAILED, PLAYED, SKIPPED, Outcome
 from awesome_marl.games._stage_game import StageGame
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
+
+_FRAME_OVER_FILES = 25
+"""About how many times the size of their files the traces take, as a frame is being made."""
 
 
 class Records(list[Any]):
@@ -139,18 +144,27 @@ class TournamentResult:
 
         Parameters
         ----------
-        table : {"results", "curves", "standings"}, default "results"
+        table : {"results", "curves", "standings", "traces", "calls"}, default "results"
             "results" has a row for each match and seat, and "curves" has one for each checkpoint of
-            those. "standings" has one for each policy, with its robustness.
+            those. "standings" has one for each policy, with its robustness. The last two need
+            `trace=True`. "traces" has a row for each round and seat, with the prompt and the reply
+            that a language model's action came from. "calls" has one for each call, retries too.
         """
-        if one_of("table", table, ("results", "curves", "standings")) == "standings":
+        if (
+            one_of("table", table, ("results", "curves", "standings", "traces", "calls"))
+            == "standings"
+        ):
             standings = self.standings.to_pandas().merge(frame(list(self.robustness)), on="policy")
             return standings.assign(told_payoffs=standings["policy"].map(self.told_payoffs))
         with open_store(self.folder) as store:
             if table == "results":
                 return frame([row for it in store.outcomes() for row in _seat_rows(it)])
-            rounds = np.array(store.settings["checkpoints"])
-            parts = [_curve_columns(it, rounds) for it in store.outcomes() if it.curves is not None]
+            if table == "curves":
+                rounds = np.array(store.settings["checkpoints"])
+                drawn = (it for it in store.outcomes() if it.curves is not None)
+                parts = [_curve_columns(it, rounds) for it in drawn]
+            else:
+                parts = _traced_columns(store, table == "calls")
         return frame({key: np.concatenate([it[key] for it in parts]) for key in (parts or [{}])[0]})
 
 
@@ -202,14 +216,36 @@ def _seat_rows(outcome: Outcome) -> list[dict[str, Any]]:
 
 
 def _curve_columns(outcome: Outcome, rounds: Any) -> dict[str, Any]:
-    rows, curves = _seat_rows(outcome), np.asarray(outcome.curves)
-    seats, keys = len(rows), ("game", "seed", "policy", "opponents", "is_probe")
+    curves, seats = np.asarray(outcome.curves), len(outcome.match.lineup)
     values = {
         "reward_normalised": curves[:, :seats],
         "gain_normalised": curves[:, seats : 2 * seats],
     }
-    labels = {}
-    for key in keys:
+    return _labelled(outcome, by_round_and_seat(rounds, values))
+
+
+def _labelled(outcome: Outcome, columns: dict[str, Any]) -> dict[str, Any]:
+    """The columns that say whose each row is, by its `seat`, and then these."""
+    rows, labels = _seat_rows(outcome), {}
+    for key in ("game", "seed", "policy", "opponents", "is_probe"):
         kind = object if isinstance(rows[0][key], str) else None
-        labels[key] = np.tile(np.array([row[key] for row in rows], kind), len(rounds))
-    return labels | by_round_and_seat(rounds, values)
+        labels[key] = np.array([row[key] for row in rows], kind)[columns["seat"]]
+    return labels | columns
+
+
+def _traced_columns(store: Store, by_call: bool) -> list[dict[str, Any]]:
+    games, terms, parts = store.games, store.terms, []
+    outcomes = (it._replace(metrics=None, curves=None) for it in store.outcomes())
+    named = ((it, terms.file_name(games[it.match.game], it.match)) for it in outcomes)
+    found = [(it, path) for it, name in named if (path := path_of(store.folder, name)).exists()]
+    if not found:
+        raise InputError(f"{store.folder} has no traces; run the tournament again with trace=True")
+    if not by_call:
+        require_room(
+            _FRAME_OVER_FILES * sum(path.stat().st_size for _, path in found), "that frame"
+        )
+    for outcome, path in found:
+        trace, calls = read_trace(path)
+        columns = call_columns(calls) if by_call else round_columns(trace, calls)
+        parts.append(_labelled(outcome, columns))
+    return parts

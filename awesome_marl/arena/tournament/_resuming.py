@@ -3,6 +3,7 @@
 import contextlib
 import json
 import shlex
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -22,7 +23,7 @@ from awesome_marl.games._stage_game import StageGame
 @contextlib.contextmanager
 def configuring(store: Store, programme: Programme, replay: Iterable[str]) -> Iterator[None]:
     """Start or extend the run. A conflict, or an error within the block, changes nothing."""
-    games, entrants, field, seeds, terms, metrics = programme
+    games, entrants, field, seeds, terms, metrics, _ = programme
     if stored := store.settings:
         _check_terms(store, field, terms, games)
     if _any_played(store, "seed >= ?", seeds):
@@ -43,6 +44,8 @@ def configuring(store: Store, programme: Programme, replay: Iterable[str]) -> It
         digests = {label: game._digest for label, game in games.items()}
         _reconcile(store, "games", "game", "game = ?", digests)
         wanted = {k: "" if k in edited else v for k, v in identities.items()}
+        was = store.sql.execute("SELECT label, identity FROM policies").fetchall()
+        renewed = Counter({*replay, *(label for label, it in was if wanted.get(label) != it)})
         _reconcile(store, "policies", "policy", HAS_SEATED, wanted)
         store.sql.execute("DELETE FROM matches WHERE seed >= ?", (seeds,))
         store.sql.executemany(
@@ -55,6 +58,7 @@ def configuring(store: Store, programme: Programme, replay: Iterable[str]) -> It
         settings |= {"fingerprints": prints, "code": package_digest()} | _flat(terms)
         settings |= {"field": field._asdict()} | provenance(entrants, stored)
         settings["metrics"] = {name: metric.fingerprint for name, metric in metrics.items()}
+        settings["generations"] = Counter(stored.get("generations", {})) + renewed
         settings["releases"] = sorted({*stored.get("releases", []), __version__})
         store.note_settings(settings)
         yield

@@ -34,7 +34,7 @@ def robustness(summary: Summary) -> list[Robustness]:
     rewards = known_mean(known_mean(summary.rewards.values(), axis=0), axis=1)
     ratings, weights = np.full((2, len(rewards)), np.nan)
     met = list(np.flatnonzero(~np.isnan(rewards).all(axis=1)))
-    table = rewards[np.ix_(met, met)] if summary.field.has_scorecard else np.zeros(0)
+    table = rewards[np.ix_(met, met)] if summary.field.is_round_robin else np.zeros(0)
     if table.size and not np.isnan(table).any():
         ratings[met], weights[met] = nash_averages(table - table.T)
     margins, games = summary.seat_rewards.values() - _maximin_values(summary), list(summary.games)

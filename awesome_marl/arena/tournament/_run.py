@@ -1,6 +1,7 @@
 """`tournament`: every pairing of policies, on every game, for every seed."""
 
 import contextlib
+import functools
 import os
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,6 +15,7 @@ from awesome_marl._errors import InputError
 from awesome_marl._files import can_lock
 from awesome_marl._types import Count
 from awesome_marl.arena.tournament._backends import Backend, LocalBackend
+from awesome_marl.arena.tournament._calls import UnstoredCallError, append_line
 from awesome_marl.arena.tournament._config import write_config
 from awesome_marl.arena.tournament._dask import DaskBackend
 from awesome_marl.arena.tournament._dispatch import batches, dispatch
@@ -26,6 +28,7 @@ from awesome_marl.arena.tournament._entries import (
 )
 from awesome_marl.arena.tournament._export import PROBES, RESULTS, write_csv_files
 from awesome_marl.arena.tournament._fingerprint import package_digest
+from awesome_marl.arena.tournament._keeper import Keeper
 from awesome_marl.arena.tournament._measures import Metrics, resolve_metrics
 from awesome_marl.arena.tournament._plan import MAX_MATCHES, Field, Terms
 from awesome_marl.arena.tournament._programme import Programme
@@ -37,7 +40,8 @@ from awesome_marl.arena.tournament._same_code import SameCode
 from awesome_marl.arena.tournament._spot_check import changed_policies
 from awesome_marl.arena.tournament._store import FILE_NAME, Store, open_store
 from awesome_marl.arena.tournament._summary import Summary
-from awesome_marl.arena.tournament._told import told_payoffs
+from awesome_marl.arena.tournament._told import examined
+from awesome_marl.arena.tournament._traces import require_room_for_traces
 from awesome_marl.arena.tournament._warm_up import warm_up
 from awesome_marl.games._load import GameLike
 from awesome_marl.games._noise import checked_noise
@@ -71,6 +75,8 @@ def tournament(
     lineups: Sequence[Sequence[PolicyLike]] | None = None,
     metrics: Metrics | None = None,
     end_probability: float = 0.0,
+    probes: bool = True,
+    trace: bool = False,
 ) -> TournamentResult:
     """Run, resume or extend a tournament, and write its results and report into a folder.
 
@@ -116,6 +122,11 @@ def tournament(
         workers, and become columns of `results.csv`. A new or changed one replays the matches.
     end_probability : float, default 0
         The chance that a match ends after each round. `rounds` is then its greatest length.
+    probes : bool, default True
+        Whether each policy also meets stationary opponents, which the scorecard needs.
+    trace : bool, default False
+        Whether to keep every round of every match in `traces/`, with any prompts and replies. It
+        changes no result. `to_pandas("traces")` loads them.
 
     Examples
     --------
@@ -138,33 +149,42 @@ def tournament(
     entrants = merged(ranked, rivals)
     listed = () if lineups is None else resolve_lineups(lineups, entrants, games)
     flags = true_or_false("mixed", mixed), true_or_false("self_play", self_play)
-    field = Field(list(ranked), list(rivals) or (), *flags, listed)
+    field = Field(list(ranked), list(rivals) or (), *flags, listed, true_or_false("probes", probes))
     if bool(rivals or mixed) + bool(self_play) + bool(listed) > 1:
         raise InputError("self_play and lineups go neither together, nor with opponents or mixed")
     if (total := field.count_matches(games, seeds)) > MAX_MATCHES:
         raise InputError(f"that makes {total:,} matches, and the limit is {MAX_MATCHES:,}")
     replay = labels_of(replay, entrants, games.values(), "policy to replay")
-    measures = resolve_metrics(metrics)
+    measures, folder = resolve_metrics(metrics), Path(out)
+    programme = Programme(
+        games, entrants, field, seeds, terms, measures, true_or_false("trace", trace)
+    )
+    if programme.trace:
+        require_room_for_traces(folder, programme)
 
-    folder = Path(out)
     backend: Backend = LocalBackend(workers) if scheduler is None else DaskBackend(scheduler)
     backend = SameCode(backend, [*entrants.values(), *measures.values()])
     with contextlib.closing(backend), _claim(folder), open_store(folder, create=True) as store:
         games = as_stored(games, store)
-        programme = Programme(games, entrants, field, seeds, terms, measures)
+        programme = programme._replace(games=games)
+        send = backend.courier(functools.partial(append_line, folder.absolute()))
         is_same_code = store.settings.get("code") == package_digest()
         suspects = [k for k, it in entrants.items() if not (it.is_built_in and is_same_code)]
         with configuring(store, programme, replay):
-            reused = store.count_played()
+            reused, keeper = store.count_played(), Keeper(store, programme, send)
             if store.count_done() < total or suspects:
                 with announcing(say_compiling if progress is not False else lambda name: None):
                     warm_up(games, entrants, backend)
-            if changed := changed_policies(store, programme, suspects, backend):
+            if changed := changed_policies(store, programme, keeper, suspects, backend):
                 raise outdated(store, changed, "has changed: its matches now end differently")
-            store.note_settings({"told": told_payoffs(games, entrants, backend)})
+            told, models = examined(games, entrants, backend)
+            store.note_settings({"told": told})
         write_config(folder, programme)
+        keeper.announce_calls(models)
         try:
-            tracebacks = _play_pending(store, programme, backend, progress)
+            tracebacks = _play_pending(store, programme, keeper, backend, progress)
+        except UnstoredCallError as error:
+            raise OSError(str(error)) from None
         except KeyboardInterrupt:
             write_csv_files(store)
             raise
@@ -202,17 +222,16 @@ def _claim(folder: Path) -> Iterator[None]:
 
 
 def _play_pending(
-    store: Store, programme: Programme, backend: Backend, progress: bool | None
+    store: Store, programme: Programme, keeper: Keeper, backend: Backend, progress: bool | None
 ) -> list[str]:
     """Returns a traceback for each reason for which a match failed."""
-    games, _, field, seeds, _, metrics = programme
-    pending = (it for it in field.matches(games, seeds) if store.is_pending(it, len(metrics)))
     differing, tracebacks = 0, dict[str, str]()
     hidden = None if progress is None else not progress
-    counts = {"total": field.count_matches(games, seeds), "initial": store.count_done()}
-    with tqdm(**counts, unit=" matches", disable=hidden, smoothing=0.02) as bar:
-        for outcomes in dispatch(batches(pending, programme), backend):
-            differing += store_outcomes(store, outcomes)
+    total = programme.field.count_matches(programme.games, programme.seeds)
+    done = total - sum(1 for _ in keeper.pending()) if programme.trace else store.count_done()
+    with tqdm(total=total, initial=done, unit=" matches", disable=hidden, smoothing=0.02) as bar:
+        for outcomes in dispatch(batches(keeper.pending(), programme), backend, keeper.with_calls):
+            differing += store_outcomes(store, keeper, outcomes)
             for outcome in outcomes:
                 if outcome.traceback and len(tracebacks) < _MOST_TRACEBACKS:
                     tracebacks.setdefault(outcome.reason, outcome.traceback)
@@ -220,7 +239,7 @@ def _play_pending(
     if differing:
         warnings.warn(
             f"{differing:,} of the stored matches ended differently when played again to measure a "
-            "metric, and now hold the new results",
+            "metric or to trace them, and now hold the new results",
             stacklevel=3,
         )
     return list(tracebacks.values())

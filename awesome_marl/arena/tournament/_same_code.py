@@ -28,6 +28,7 @@ class SameCode:
 
     def __init__(self, backend: Backend, entrants: Iterable[Entrant]) -> None:
         self._backend, self.has_room, self.close = backend, backend.has_room, backend.close
+        self.courier = backend.courier
         self._modules = {name: code for entrant in entrants for name, code in entrant.modules}
 
     def submit(self, task: Callable[[], T]) -> Future[T]:

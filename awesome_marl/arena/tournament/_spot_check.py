@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from awesome_marl.arena.tournament._backends import Backend, answers_of
+from awesome_marl.arena.tournament._keeper import Keeper
 from awesome_marl.arena.tournament._plan import Fixture
 from awesome_marl.arena.tournament._programme import Programme
 from awesome_marl.arena.tournament._store import Store
@@ -23,7 +24,7 @@ _GAMES_FOR_OTHERS = 2
 
 
 def changed_policies(
-    store: Store, programme: Programme, suspects: Sequence[str], backend: Backend
+    store: Store, programme: Programme, keeper: Keeper, suspects: Sequence[str], backend: Backend
 ) -> list[str]:
     games, entrants, terms = programme.games, programme.entrants, programme.terms
 
@@ -32,7 +33,8 @@ def changed_policies(
             Batch(games[it.game], {label: entrants[label] for label in it.labels}, [it], terms)
             for it in matches
         )
-        answers = answers_of([functools.partial(run_batch, batch) for batch in batches], backend)
+        unasking = (keeper.with_calls(batch, may_ask=False) for batch in batches)
+        answers = answers_of([functools.partial(run_batch, batch) for batch in unasking], backend)
         return {outcome.match: outcome for (outcome,) in filter(None, answers)}
 
     stored = {it.match: it for label in suspects for it in _samples(store, programme, label)}

@@ -69,7 +69,7 @@ class Store:
         """`rounds`, `seeds`, the curves' `checkpoints`, and the `releases` that have run it.
 
         Newer folders add the policies' `fingerprints`, and the `code` that last checked them,
-        and which of them are `told` the payoffs.
+        which of them are `told` the payoffs, and how many `generations` each has had before.
         """
         return {name: json.loads(text) for name, text in self.sql.execute("SELECT * FROM settings")}
 
@@ -165,7 +165,7 @@ def _game(content: str) -> StageGame:
 
 
 def _row(outcome: Outcome) -> tuple[Any, ...]:
-    match, status, reason, metrics, curves, _ = outcome
+    match, status, reason, metrics, curves, *_ = outcome
     packed = None if curves is None else curves.astype("<f4").tobytes()
     return *_key(match), status, _storable(reason), metrics and json.dumps(metrics), packed
 

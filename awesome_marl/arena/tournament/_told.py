@@ -1,4 +1,4 @@
-"""Which entrants are told the payoffs, so that a report can say when a comparison is unequal."""
+"""What making an entrant shows: whether it is told the payoffs, and asks a language model."""
 
 import contextlib
 import functools
@@ -12,18 +12,23 @@ from awesome_marl.arena.tournament._entries import Entrant
 from awesome_marl.arena.tournament._worker import running
 from awesome_marl.games._stage_game import StageGame
 from awesome_marl.games._unknown import PayoffsUnknownError, UnknownGame
+from awesome_marl.learning._context import setting
 from awesome_marl.learning._policy_base import SeatedPolicy
 from awesome_marl.seating._adapters import is_adapter
 from awesome_marl.seating._registry import is_policy_object, make_policy
+from awesome_marl.seating.text._journal import Journal, journal
 
 YES, NO, UNKNOWN = "yes", "no", "unknown"
 
 
-def told_payoffs(
+def examined(
     games: Mapping[str, StageGame], entrants: Mapping[str, Entrant], backend: Backend
-) -> dict[str, str]:
-    """Each is made for a game that has no payoffs, to see whether it asks for them. Workers do
-    that for users' policies, whose constructors must not run in the driver."""
+) -> tuple[dict[str, str], list[str]]:
+    """Whether each is told the payoffs, and the labels of those that ask a model.
+
+    Each is made for a game that has no payoffs, to see whether it asks for them. Workers do that
+    for users' policies, whose constructors must not run in the driver.
+    """
     by_shape = {_shape_of_blank(game): game for game in games.values()}
     blanks = [
         UnknownGame(shape, np.column_stack([game._lows, game._lows + game._scales])[: len(shape)])
@@ -31,9 +36,18 @@ def told_payoffs(
     ]
     told = {label: _is_told(it, blanks) for label, it in entrants.items() if it.is_built_in}
     others = [label for label in entrants if label not in told]
-    tasks = [functools.partial(_is_told, entrants[label], blanks) for label in others]
-    answers = zip(others, answers_of(tasks, backend), strict=True)
-    return told | {label: answer or UNKNOWN for label, answer in answers}
+    tasks = [functools.partial(_examined, entrants[label], blanks) for label in others]
+    answers = dict(zip(others, answers_of(tasks, backend), strict=True))
+    told |= {label: answer[0] if answer else UNKNOWN for label, answer in answers.items()}
+    return told, [label for label, answer in answers.items() if answer and answer[1]]
+
+
+def _examined(entrant: Entrant, blanks: Sequence[UnknownGame]) -> tuple[str, bool]:
+    with setting(journal, watch := Journal()):  # A model reports here when it is made or unpickled.
+        told = UNKNOWN
+        with contextlib.suppress(Exception):  # Its matches will say what is wrong.
+            told = _is_told(entrant, blanks)
+    return told, watch.has_a_model
 
 
 def _shape_of_blank(game: StageGame) -> tuple[int, ...]:

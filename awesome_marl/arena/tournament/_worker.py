@@ -1,6 +1,7 @@
 """Playing a batch of matches, wherever the worker is."""
 
 import contextlib
+import dataclasses
 import traceback
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,16 +15,21 @@ from awesome_marl.arena.match._curves import checkpoint_rounds, last_tenth_start
 from awesome_marl.arena.match._metrics import match_metrics, normalised
 from awesome_marl.arena.match._play import play_checked, random_length
 from awesome_marl.arena.match._result import MatchResult
+from awesome_marl.arena.match._trace import empty_trace
+from awesome_marl.arena.tournament._calls import Bookkeeping
 from awesome_marl.arena.tournament._entries import Entrant
 from awesome_marl.arena.tournament._measures import measured
 from awesome_marl.arena.tournament._plan import Fixture, Terms
+from awesome_marl.arena.tournament._traces import packed
 from awesome_marl.games._stage_game import StageGame
+from awesome_marl.learning._context import setting
 from awesome_marl.learning._state import bytes_of
 from awesome_marl.policies.scripted._stationary import Stationary
 from awesome_marl.seating._global_seeds import seeded_globals
 from awesome_marl.seating._plugins import Plugin
 from awesome_marl.seating._registry import can_be_rewound, make_policy
 from awesome_marl.seating._viewpoint import UnknownSeatWarning
+from awesome_marl.seating.text._journal import journal
 
 CHECKPOINTS = 48
 PLAYED, SKIPPED, FAILED = "ok", "skipped", "failed"
@@ -37,6 +43,8 @@ class Batch(NamedTuple):
     matches: list[Fixture]
     terms: Terms
     metrics: Mapping[str, Entrant] = {}
+    trace: bool = False
+    bookkeeping: Bookkeeping = Bookkeeping()
 
 
 class Outcome(NamedTuple):
@@ -49,6 +57,8 @@ class Outcome(NamedTuple):
     Self-play in a game with one of PATH_SHAPES adds both strategies."""
     traceback: str = ""
     """Of a failure. It is not stored."""
+    trace: bytes | None = None
+    """The rounds that were played, even in a match that failed, as a file's content."""
 
 
 class _Spares:
@@ -97,23 +107,36 @@ def running(seed: int, entrants: Sequence[Entrant]) -> Iterator[None]:
 
 
 def _run_match(batch: Batch, match: Fixture) -> Outcome:
-    seed = batch.terms.seed_for(batch.game._digest, match.lineup, match.seed)
-    entrants = [batch.entrants[label] for label in match.labels]
+    game, seed = batch.game, batch.terms.seed_of(batch.game, match)
+    entrants, calls = (
+        [batch.entrants[it] for it in match.labels],
+        batch.bookkeeping.journal_of(match),
+    )
     try:
         with running(seed, [*entrants, *batch.metrics.values()]):
-            policies = [_seat(batch, match, seat, seed) for seat in range(batch.game.n_players)]
             stops = _stops(batch.terms, seed)
-            result = play_checked(batch.game, policies, seed, stops, batch.terms.noise)
+            trace = empty_trace(stops[-1], game.n_players) if batch.trace else None
+            with setting(journal, calls):
+                policies = [_seat(batch, match, seat, seed) for seat in range(game.n_players)]
+                result = play_checked(game, policies, seed, stops, batch.terms.noise, trace=trace)
             metrics, curves = match_metrics(result), _curves(result, match, batch.terms.rounds)
-            own, reason = measured(result, batch.metrics)
+            # A metric must give the same with traces as without.
+            own, reason = measured(dataclasses.replace(result, trace=None), batch.metrics)
         metrics["own"] = own
         if batch.terms.end_probability:
             metrics["match"]["rounds"] = result.rounds
-        return Outcome(match, PLAYED, reason, metrics, curves)
+        outcome, trace = Outcome(match, PLAYED, reason, metrics, curves), result.trace
     except UnsupportedGameError as error:
         return Outcome(match, SKIPPED, str(error))
     except (Exception, SystemExit) as error:
-        return Outcome(match, FAILED, describe_failure(error), traceback=traceback.format_exc())
+        outcome = Outcome(match, FAILED, describe_failure(error), traceback=traceback.format_exc())
+        partial = getattr(error, "partial_result", None)
+        trace = getattr(partial, "trace", None) or empty_trace(0, game.n_players)
+    return (
+        outcome._replace(trace=packed(trace, calls.calls, match))
+        if batch.trace and trace
+        else outcome
+    )
 
 
 def _stops(terms: Terms, seed: int) -> Sequence[int]:

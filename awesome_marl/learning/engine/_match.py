@@ -64,8 +64,11 @@ class MatchTable(Table):
         held = min(learner.holds_for(strategies) for learner in self._learners)
         return held if type(held) is int and held >= 0 else whole_number("holds_for()", held)
 
-    def skip(self, rounds: int) -> None:
-        """Draw a stretch in which every seat holds its strategy. Exact in distribution."""
+    def skip(self, rounds: int) -> Ints:
+        """Draw a stretch in which every seat holds its strategy, and return its joint counts.
+
+        It is exact in distribution.
+        """
         drawn = np.array(rounds)
         for learner in self._learners:
             strategy = learner._me.strategy
@@ -75,6 +78,7 @@ class MatchTable(Table):
         self._tally.values += drawn.ravel()
         # The rules see one of the rounds, so that what ends a stretch is written once.
         last = tuple(map(int, np.unravel_index(drawn.argmax(), drawn.shape)))
+        whole, drawn = drawn, drawn.copy()
         drawn[last] -= 1
         for learner in self._learners:
             learner._me.rounds += rounds - 1
@@ -83,6 +87,7 @@ class MatchTable(Table):
         compiled = machine_code(learn, LEARN, interpreted=self._is_interpreted)
         if compiled(self._house, self._rows[0], actions, means) != PLAYING:
             self._tend(0, actions)
+        return whole
 
     def _executed(self, strategy: Floats) -> Floats:
         if not self._tremble:

@@ -6,14 +6,13 @@ import os
 import re
 import shutil
 import signal
-import socket
 import sqlite3
 import subprocess
 import sys
-import time
 
 import pytest
 from helpers import COMMAND, ROOT, run_cli
+from processes import cluster, process, wait_for
 
 import awesome_marl as am
 
@@ -39,14 +38,6 @@ class Gated:
 
 # Whether Dask has restarted its workers by then is a matter of timing.
 pytestmark = pytest.mark.filterwarnings("ignore:waiting for workers")
-
-
-def wait_for(condition):
-    for _ in range(2400):
-        if found := condition():
-            return found
-        time.sleep(0.05)
-    raise AssertionError("gave up waiting")
 
 
 class Run:
@@ -85,19 +76,6 @@ class Run:
 
     def files(self):
         return [(self.out / name).read_bytes() for name in ("results.csv", "probes.csv")]
-
-
-@contextlib.contextmanager
-def process(command, **options):
-    started = subprocess.Popen(
-        command, stdout=subprocess.DEVNULL, start_new_session=True, **options
-    )
-    try:
-        yield started
-    finally:
-        with contextlib.suppress(ProcessLookupError):
-            os.killpg(started.pid, signal.SIGKILL)
-        started.communicate()
 
 
 @pytest.fixture(scope="module")
@@ -172,24 +150,6 @@ def test_a_disk_that_fills_while_the_report_is_drawn(run):
         full.returncode == 1 and "File too large" in full.stderr and "Traceback" not in full.stderr
     )
     assert not [path for path in run.out.rglob(".*") if path.name != ".lock"]
-
-
-@contextlib.contextmanager
-def cluster(folder, env=None, nanny="--no-nanny"):
-    """A scheduler and two workers on this machine, in a folder of their own."""
-    pytest.importorskip("distributed")
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    address, dask = f"tcp://127.0.0.1:{port}", [sys.executable, "-m", "dask"]
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    worker = [*dask, "worker", address, *local, "--nthreads", "1", nanny]
-    elsewhere = {"cwd": folder, "env": env, "stderr": subprocess.DEVNULL}
-    with (
-        process([*dask, "scheduler", "--port", str(port), *local], **elsewhere),
-        process(worker, **elsewhere),
-        process(worker, **elsewhere),
-    ):
-        yield address
 
 
 def test_a_dask_cluster_that_loses_a_worker(run, expected, tmp_path_factory):
