@@ -33,7 +33,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
         return status or 0
     except InputError as error:
-        return _stop(str(error), BAD_INPUT)
+        # A table's refusal shows its rows, and is the one error with several lines.
+        lines = str(error).split("\n") if hasattr(error, "rows") else [str(error)]
+        return _stop(lines[0], BAD_INPUT, *lines[1:])
     except BrokenPipeError:  # The reader, such as `head`, has had enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILURE
@@ -47,8 +49,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _stop(describe_failure(error) + hint, FAILURE)
 
 
-def _stop(message: str, status: int) -> int:
-    print(f"awesome-marl: error: {printable(message)}", file=sys.stderr)
+def _stop(message: str, status: int, *more: str) -> int:
+    print(*map(printable, [f"awesome-marl: error: {message}", *more]), sep="\n", file=sys.stderr)
     return status
 
 

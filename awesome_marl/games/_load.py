@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Mapping
+from functools import partial
 from inspect import isfunction
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -23,6 +24,7 @@ from awesome_marl.games._formats._gam import write_gam
 from awesome_marl.games._formats._json import write_json
 from awesome_marl.games._formats._nfg import write_nfg
 from awesome_marl.games._formats._options import Notes, ReadOptions
+from awesome_marl.games._formats._refusal import read_or_advise
 from awesome_marl.games._stage_game import StageGame
 
 NAMED_GAMES: dict[str, Callable[..., StageGame]] = {
@@ -70,7 +72,7 @@ def load_game(source: GameLike, **options: object) -> StageGame:
         if isinstance(source, str | os.PathLike):
             game, origin = load_file(source, options, notes), f"{source}: "
         else:
-            game, origin = read_frame(source, _checked(options), notes), ""
+            game, origin = read_or_advise(partial(read_frame, source), _checked(options), notes), ""
         for notice in notes:
             warnings.warn(origin + notice, stacklevel=2)
         return game

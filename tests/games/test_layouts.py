@@ -1,7 +1,6 @@
 """Tables as people save them: each is read right, or refused with its cause."""
 
 import json
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -20,9 +19,11 @@ DILEMMA = [[[3, 0], [5, 1]], [[3, 5], [0, 1]]]
 RATES = [[0.5, 0.75], [0.25, 0.5]]
 CAUSES = {
     "rows_second_statistic.csv": "line 1, column 4: 'games'.*--skip-columns games",
-    "rows_numbered_extra.csv": "line 1, column 5: 'both'.*--payoff-columns",
+    "rows_numbered_extra.csv": "line 1, column 5: 'both'.*--skip-columns both",
     "rows_named_extra.csv": "line 1, column 5: 'joint'.*one row for each joint action",
     "summary_column.csv": "line 1, column 4: 'Avg'.*--skip-columns Avg",
+    "labels_with_spaces.txt": "line 1: it ends at cell 5.*quote any labels that hold spaces",
+    "decimal_commas_with_thousands.csv": "line 5, column 3: '2.400' has a point.*--decimal comma",
     "yaml_payoffs.yaml": "this is YAML",
     "prose_cell.md": "line 3, column 2: '6/6 .calm sea. or 1/1 .storm.' is not",
 }
@@ -34,26 +35,10 @@ SETTLED_BY = {
 }
 
 
-@pytest.fixture(scope="module")
-def load(tmp_path_factory):
-    path = tmp_path_factory.mktemp("layouts") / "table"
-
-    def load(source, **options):
-        if isinstance(source, str):
-            path.write_text(source, encoding="utf-8")
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            game = am.load_game(path if isinstance(source, str) else source, **options)
-        load.notices = " ".join(str(warning.message) for warning in caught)
-        return game
-
-    return load
-
-
 @pytest.mark.parametrize("name", EXPECTED)
 def test_each_kind(load, name):
     if name in CAUSES:
-        with pytest.raises(am.InputError, match=CAUSES[name]):
+        with pytest.raises(am.InputError, match=f"(?s){CAUSES[name]}"):
             load(TABLES / name)
         return
     options, flag = SETTLED_BY.get(name, ({}, ""))
@@ -165,7 +150,7 @@ def test_a_possible_extra_column_is_never_taken_in_silence(load, text, notice):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (",a,b,c\na,,1,2\nb,3,,4\nc,5,7,", "line 2, column 2: .* do not imply.*a cross table"),
+        (",a,b,c\na,,1,2\nb,3,,4\nc,5,7,", "line 2, column 2: .* do not imply.*> line 2: a"),
         (",Ann,,Bob,\n,L,R,L,R\nU,3,0,3,5\nD,5,1,0,1", "split_pairs.*side_by_side"),
         ('{"p1": {"C": [3, 0], "D": [5, 1]}, "p2": {"C": [3, 5], "D": [0, 1]}}', "name players"),
         (",C,,D,\nC,3,3,0,5\nD,5,0,1,1\nTotal,8,3,1,6", "'Total' labels totals"),
@@ -178,7 +163,7 @@ def test_a_possible_extra_column_is_never_taken_in_silence(load, text, notice):
         (",a,b\na,50%,0.3\nb,70%,50%", "line 2, column 3: '0.3' has no %"),
         ("1 200;3 400\n5 600;7 800", "separates thousands"),
         ("1 1/2,2 1/2\n3 1/2,4 1/2", "line 1|no payoffs"),
-        ('{"A": [[1, 2], [3, 4]], "B": [[1, 2], [3, 4]]}', "each of .* could hold payoffs"),
+        ('{"old": [[1, 2], [3, 4]], "new": [[1, 2], [3, 4]]}', "each of .* could hold payoffs"),
         ('{"C": {"C": [3, 3], "D": [0, 5]}, "D": {"C": [5, 0]}}', r"\(D, D\)"),
         ("My game\n[[1, 2], [3, 4]]", "line 1: JSON starts on line 2"),
         ("payoffs:\n  C:\n    C: [3, 3]", "YAML"),
@@ -186,7 +171,7 @@ def test_a_possible_extra_column_is_never_taken_in_silence(load, text, notice):
     ],
 )
 def test_a_broken_table_names_its_fault(load, text, message):
-    with pytest.raises(am.InputError, match=message):
+    with pytest.raises(am.InputError, match=f"(?s){message}"):
         load(text)
 
 

@@ -155,14 +155,14 @@ def test_a_title_is_not_taken_for_the_headings_of_payoffs(load):
         ("C,C,3,3\nC,D,0,5\nD,C,about five,0\nD,D,1,1", "line 3, column 3: 'about five'"),
         (",a,b,c\na,,.6,.3\nb,.4,,.9\nc,.7,.4,", "b and c against each other sum to 1.3"),
         (",L,R\nSpring,,,,\nU,3,3,0,5\nD,5,0,1,1", "line 2.*holds no readable payoffs"),
-        ("1,2,3\n4,5,6\n7,8", "line 3, column 3: the cell is empty"),
+        ("1,2,3\n4,5,6\n7,8", "line 3: it ends at cell 2, and other rows at cell 3"),
         (",a,b\nx,1,2\ny,?,?", "line 3, column 2: '.' is not"),
         ('{"a": {"payoffs": [[1, 2]]}, "b": {"payoffs": [[3, 4]]}}', "'a.payoffs', 'b.payoffs'"),
-        ("1\u00a0200.5;3\u00a0400.5\n5\u00a0600.5;7\u00a0800.5", "no payoffs"),
+        ("1\u00a0200.5;3\u00a0400.5\n5\u00a0600.5;7\u00a0800.5", "no cell is a number"),
     ],
 )
 def test_an_error_names_the_true_cause(load, text, message):
-    with pytest.raises(am.InputError, match=message):
+    with pytest.raises(am.InputError, match=f"(?s){message}"):
         load(text)
 
 

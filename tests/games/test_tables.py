@@ -158,7 +158,7 @@ def test_single_numbers(load):
     ],
 )
 def test_an_ambiguity_is_refused_until_an_option_settles_it(load, text, message, option, first_row):
-    with pytest.raises(am.InputError, match=message):
+    with pytest.raises(am.InputError, match=f"(?s){message}"):
         load(text)
     assert load(text, **option).payoffs[0, 0].tolist() == first_row
 
@@ -166,7 +166,7 @@ def test_an_ambiguity_is_refused_until_an_option_settles_it(load, text, message,
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("1,2\n3", "line 2, column 2: the cell is empty"),
+        ("1,2\n3", "line 2: it ends at cell 1, and other rows at cell 2"),
         ("1,2\n\n3,x", "line 3, column 2: 'x'"),
         ("1,2\nx,4", "line 2, column 1: 'x'"),
         ("1,x\n3,4", "line 1, column 2: 'x'"),
@@ -201,7 +201,7 @@ def test_an_ambiguity_is_refused_until_an_option_settles_it(load, text, message,
     ],
 )
 def test_an_incomplete_table_names_the_place(load, text, message):
-    with pytest.raises(am.InputError, match=message):
+    with pytest.raises(am.InputError, match=f"(?s){message}"):
         load(text)
 
 
@@ -256,5 +256,5 @@ def test_workbooks(load):
         ({"a": [[1, datetime.date(2024, 1, 2)], [3, 4]]}, "line 1, column 2"),
         ({"a": [[datetime.date(2024, 1, 2), 1], [datetime.date(2024, 1, 3), 4]]}, "column 1.*date"),
     ]:
-        with pytest.raises(am.InputError, match=message):
+        with pytest.raises(am.InputError, match=f"(?s){message}"):
             load(workbook(**rows))

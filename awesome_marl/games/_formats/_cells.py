@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from awesome_marl._errors import InputError, brief
-from awesome_marl.games._formats._options import how_to_pass
+from awesome_marl.games._formats._options import Misfit, how_to_pass
 from awesome_marl.games._formats._text import made_alike, parse_number, plain_signs
 
-_AS_POINT, _AS_COMMA = how_to_pass("decimal", "point"), how_to_pass("decimal", "comma")
+_AS_POINT, _AS_COMMA = "decimal=point", "decimal=comma"
 _BARE_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?")
 # Such a cell is a payoff with a fault in it, never a label.
 _BROKEN_NUMBER = re.compile(r"[+-]?(nan|inf|infinity)|#[A-Z/0]+[!?]|#N/A", re.IGNORECASE)
@@ -30,10 +30,10 @@ class Cell(NamedTuple):
     def place(self) -> str:
         return f"line {self.line}, column {self.column}"
 
-    def error(self, problem: str) -> InputError:
-        if not self.text:
-            return InputError(f"{self.place}: the cell is empty")
-        return InputError(f"{self.place}: {brief(self.text)} {problem}")
+    def error(self, problem: str = "", *hints: str) -> Misfit:
+        cause = f"{brief(self.text)} {problem or 'is not a finite payoff, written like the others'}"
+        cause = f"{self.place}: {cause if self.text else 'the cell is empty'}"
+        return Misfit(cause, *hints, is_vague=not problem)
 
 
 Row = list[Cell]
@@ -109,8 +109,7 @@ def uses_decimal_comma(cells: list[Cell], delimiter: str, notices: list[str]) ->
     numeric = list(_numeric(cells))
     spaced = [(cell, text) for cell, text in numeric if is_spaced_pair(text)]
     if spaced and all(_THOUSANDS[" "].fullmatch(text) for _, text in spaced):
-        advice = f"remove the space if it separates thousands; for pairs, pass {_AS_POINT}"
-        raise spaced[0][0].error(f"is ambiguous: {advice}")
+        raise spaced[0][0].error("is a pair, unless its space separates thousands", _AS_POINT)
     bare = [cell for cell, text in numeric if _BARE_COMMA.fullmatch(text)]
     if not bare:
         _refuse_thousands(numeric, "." if delimiter == "semicolon" else "")
@@ -127,15 +126,13 @@ def uses_decimal_comma(cells: list[Cell], delimiter: str, notices: list[str]) ->
     if delimiter == "semicolon" or no_pair or not all_bare:
         lone = next((cell for cell, text in numeric if "," not in text), None)
         contrast = f", while {brief(lone.text)} at {lone.place} is one number" if lone else ""
-        raise (no_pair or bare)[0].error(
-            f"could be two payoffs or a number with a decimal comma{contrast}; pass {_AS_POINT} "
-            f"for pairs or {_AS_COMMA} for numbers, and use no thousands separators"
-        )
-    _refuse_thousands(numeric, ",", f"for pairs, put a space after the comma or pass {_AS_POINT}")
+        problem = f"could be two payoffs or a number with a decimal or thousands comma{contrast}"
+        raise (no_pair or bare)[0].error(problem, _AS_POINT, _AS_COMMA)
+    _refuse_thousands(numeric, ",", _AS_POINT)
     # Text in a workbook is no number, and a CSV export seldom quotes a number that ends in ",0".
     plainly_pairs = delimiter == "comma" and any(text.endswith(",0") for _, text in numeric)
     if not (plainly_pairs or delimiter == "cell"):
-        advice = f"for decimal commas pass {_AS_COMMA}"
+        advice = f"for decimal commas pass {how_to_pass('decimal', 'comma')}"
         notices.append(f"read {brief(bare[0].text)} and its like as two payoffs; {advice}")
     return False
 
@@ -148,7 +145,9 @@ def commas_are_decimal(cells: list[Cell], delimiter: str) -> bool:
         _refuse_thousands(numeric, ",")
     elif not has_comma:
         _refuse_thousands(numeric, ".")
-    return has_comma and not any("." in text for _, text in numeric)
+    if has_comma and (pointed := [cell for cell, text in numeric if "." in text]):
+        raise pointed[0].error("has a point, while other payoffs have commas", _AS_COMMA)
+    return has_comma
 
 
 def _numeric(cells: list[Cell]) -> Iterator[tuple[Cell, str]]:
@@ -164,12 +163,11 @@ def _needs_decimal_comma(text: str) -> bool:
     return len(payoffs_in(text, True)) == 2 and len(payoffs_in(text, False)) != 2
 
 
-def _refuse_thousands(numeric: list[tuple[Cell, str]], mark: str, advice: str = "") -> None:
+def _refuse_thousands(numeric: list[tuple[Cell, str]], mark: str, hint: str = "") -> None:
     """Refuse a table in which every `mark` could be separating thousands."""
     parts = ((cell, part) for cell, text in numeric for part in re.split(r"[;()\[\] ]|, ", text))
     marked = [(cell, part) for cell, part in parts if mark and mark in part]
     if marked and all(_THOUSANDS[mark].fullmatch(text) for _, text in marked):
         name = "point" if mark == "." else "comma"
-        advice = advice or f"otherwise pass {how_to_pass('decimal', name)}"
         problem = f"is ambiguous: remove the {name} if it separates thousands"
-        raise marked[0][0].error(f"{problem}; {advice}")
+        raise marked[0][0].error(problem, hint or f"decimal={name}")

@@ -9,9 +9,9 @@ import numpy as np
 from awesome_marl._errors import InputError
 from awesome_marl.games._formats import _bulk
 from awesome_marl.games._formats._cells import Lines, is_numeric, is_spaced_pair
-from awesome_marl.games._formats._options import Notes, ReadOptions, how_to_pass
+from awesome_marl.games._formats._options import Misfit, Notes, ReadOptions
 from awesome_marl.games._formats._surroundings import COMMENT
-from awesome_marl.games._formats._table import PERCENT, read_table
+from awesome_marl.games._formats._table import PERCENT, SAMPLE_SIZE, read_table
 from awesome_marl.games._formats._text import made_alike
 from awesome_marl.games._formats.layouts._rows import action_indices
 from awesome_marl.games._payoffs import MAX_PAYOFFS, MAX_PLAYERS
@@ -21,7 +21,7 @@ _MARKS = {"tab": "\t", "semicolon": ";", "comma": ",", "space": " "}
 # Tabs are seldom anything but delimiters, and spaces often are.
 _PRIORITY = {"tab": 1.4, "space": 0.7}
 _SAMPLE_LINES = 200
-_SAMPLE_SIZE = 50_000
+_SAMPLE_CHARACTERS = 50_000
 # A row as Python prints it: `('C', 'D', 5)` or `[1 2 3]`, but not the pair `(3, 3)`.
 _TUPLE = re.compile(r"""^ *[(\[]+(?:['"].*|(?:[^][(),;\s]++,? +){2}[^][()\n]*[)\]],?)$""", re.M)
 _ENCLOSED = re.compile(r'"[^"]*+"|\([^()\n]*+\)')
@@ -29,7 +29,7 @@ _ENCLOSED = re.compile(r'"[^"]*+"|\([^()\n]*+\)')
 
 def read_delimited(text: str, options: ReadOptions, notes: Notes) -> StageGame:
     text, delimiter = made_alike(text), options.delimiter
-    if _TUPLE.search(text, endpos=_SAMPLE_SIZE):
+    if _TUPLE.search(text, endpos=_SAMPLE_CHARACTERS):
         text = _TUPLE.sub(lambda row: re.sub(r"[][()']", "", row[0].replace("):", ",")), text)
     if declared := re.match(r'"?sep=(.)"?[^\S\n]*\n', text):  # Excel's hint.
         delimiter = delimiter or {mark: name for name, mark in _MARKS.items()}.get(declared[1])
@@ -62,10 +62,10 @@ def _fewest_payoffs(text: str, delimiter: str) -> int:
 def _find_delimiter(text: str) -> str:
     """The delimiter under which the opening lines look most like a table of numbers."""
     lines = text.lstrip("\n").split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
-    if sum(map(len, lines)) > _SAMPLE_SIZE:  # The starts of a few wide lines say enough.
+    if sum(map(len, lines)) > _SAMPLE_CHARACTERS:  # The starts of a few wide lines say enough.
         lines = [line[:2000] for line in lines[:20]]
         lines = [line[: line.rfind('",') + 1] if line.count('"') % 2 else line for line in lines]
-    sample = re.sub("±[0-9.]+", "", PERCENT.sub("", "\n".join(lines)))
+    sample = re.sub("±[0-9.]+", "", PERCENT.sub("", SAMPLE_SIZE.sub("", "\n".join(lines))))
     if re.search(r"(?<!\w)[0-9]", uncommented := COMMENT.sub("", sample)):
         sample = uncommented
     outside = _ENCLOSED.sub("0", sample)
@@ -81,10 +81,8 @@ def _find_delimiter(text: str) -> str:
     spaced = {mark: not re.search(f"{mark}[^ ]", numeric_lines) for mark in ";,"}
     if spaced[";"] != spaced[","]:
         return "comma" if spaced[";"] else "semicolon"
-    raise InputError(
-        "line 1: both commas and semicolons could separate the cells; pass "
-        f"{how_to_pass('delimiter', 'comma')} or {how_to_pass('delimiter', 'semicolon')}"
-    )
+    cause = "line 1: both commas and semicolons could separate the cells"
+    raise Misfit(cause, "delimiter=comma", "delimiter=semicolon")
 
 
 def _fit(sample: str, delimiter: str) -> float:

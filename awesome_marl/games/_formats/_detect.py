@@ -1,5 +1,6 @@
 """Recognising a game file's format from its content."""
 
+import functools
 import io
 import re
 import zipfile
@@ -15,11 +16,13 @@ from awesome_marl.games._formats._json import read_json
 from awesome_marl.games._formats._markup import markup_lines
 from awesome_marl.games._formats._nfg import read_nfg
 from awesome_marl.games._formats._numpy import read_npy, read_npz
-from awesome_marl.games._formats._options import ARRAY_LAYOUTS, Notes, ReadOptions
-from awesome_marl.games._formats._surroundings import COMMENT
+from awesome_marl.games._formats._options import ARRAY_LAYOUTS, Misfit, Notes, ReadOptions
+from awesome_marl.games._formats._refusal import read_or_advise
+from awesome_marl.games._formats._surroundings import COMMENT, unwrappings
 from awesome_marl.games._formats._table import read_table
 from awesome_marl.games._formats._text import decode
 from awesome_marl.games._formats._xlsx import read_xlsx
+from awesome_marl.games._payoffs import describe_size
 from awesome_marl.games._stage_game import StageGame
 
 MAX_FILE_BYTES = 1_000_000_000
@@ -44,9 +47,9 @@ def read_game_file(path: Path, options: ReadOptions, notices: Notes) -> StageGam
         with path.open("rb") as file:
             data = file.read() if path.is_file() else file.read(MAX_FILE_BYTES + 1)
         _check_bytes(len(data))
-        return read_game_bytes(data, options, notices)
+        return read_or_advise(functools.partial(read_game_bytes, data), options, notices)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise type(error)(f"{path}: {error}") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
 
@@ -65,9 +68,7 @@ def read_game_bytes(data: bytes, options: ReadOptions, notices: Notes) -> StageG
         text = _without(COMMENT, text, notices)
     if not text.strip():
         raise InputError("the file is empty")
-    if options.delimiter:
-        return read_delimited(text, options, notices)
-    if options.layout in (None, *ARRAY_LAYOUTS):
+    if options.layout in (None, *ARRAY_LAYOUTS) and not options.delimiter:
         if re.match(r"\s*EFG\s+[0-9]", text):
             raise InputError("this is an extensive-form game; export it from Gambit as NFG")
         for name, (looks_like, read) in _FIXED_FORMATS.items():
@@ -76,11 +77,26 @@ def read_game_bytes(data: bytes, options: ReadOptions, notices: Notes) -> StageG
                 return read(text)
         if re.match(r"\s*(\{\s*[\"'}]|\[\s*[\[{])", text):
             return read_json(text, options, notices)
-    if (lines := markup_lines(text, notices)) is not None:
+    refusal = Misfit("")
+    for bare, size in unwrappings(text):
+        try:
+            game = _read_table(bare, options, notes := Notes())
+        except Misfit as error:
+            refusal = refusal if size else error  # What was left out may have been no size.
+            continue
+        if size in ((), game.action_counts):
+            notes += [f"read the first two numbers as the size, {describe_size(size)}"] * bool(size)
+            notices.absorb(notes)
+            return game
+    raise refusal
+
+
+def _read_table(text: str, options: ReadOptions, notices: Notes) -> StageGame:
+    if not options.delimiter and (lines := markup_lines(text, notices)) is not None:
         game = read_table(lines, "markup", options, notices)
         notices.how += ", in Markdown or LaTeX"
         return game
-    _refuse_other_languages(text[:100_000])
+    _refuse_other_languages("" if options.delimiter else text[:100_000])
     return read_delimited(text, options, notices)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from awesome_marl._errors import InputError
 from awesome_marl.games._formats._cells import Cell
 from awesome_marl.games._formats._options import Notes, ReadOptions
+from awesome_marl.games._formats._refusal import refusal
 from awesome_marl.games._formats._text import made_alike
 from awesome_marl.games._formats.layouts._choose import read_layout
 from awesome_marl.games._formats.layouts._fit import Table
@@ -38,7 +39,10 @@ def read_frame(frame: Any, options: ReadOptions, notes: Notes) -> StageGame:
     body = [cells(row, line) for line, row in enumerate(rows, 2)]
     above = upper and cells([""] * len(labels) + upper, 1)
     table = Table(body, cells(labels + header, 1), above, "cell", options, Notes())
-    return read_layout(table, notes)
+    try:
+        return read_layout(table, notes)
+    except InputError as error:
+        raise refusal(error, [cells(labels + header, 1), *body]) from None
 
 
 def _text(value: Any) -> str:

@@ -8,13 +8,12 @@ import numpy as np
 from awesome_marl._errors import InputError, brief, suggest
 from awesome_marl.games._count_game import CountGame, counted_from_rows, others_spreads
 from awesome_marl.games._formats._arrays import player_first
-from awesome_marl.games._formats._json_keys import find_payoffs, keyed_game
+from awesome_marl.games._formats._json_keys import FORMAT, find_payoffs, keyed_game
 from awesome_marl.games._formats._options import Notes, ReadOptions
 from awesome_marl.games._formats._text import parse_number, plain_signs
 from awesome_marl.games._payoffs import MAX_PAYOFFS, MAX_PLAYERS
 from awesome_marl.games._stage_game import StageGame
 
-FORMAT = "awesome-marl-game"
 VERSION = 2
 """It adds noise and count games. Others are written as version 1, which every release reads."""
 _COUNTED = "payoffs_by_spread"

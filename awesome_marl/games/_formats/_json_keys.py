@@ -13,6 +13,10 @@ from awesome_marl.games._formats.layouts._headings import is_doubtful_label, nam
 from awesome_marl.games._payoffs import MAX_PLAYERS
 from awesome_marl.games._stage_game import StageGame
 
+FORMAT = "awesome-marl-game"
+_PLAYERS_KEY = re.compile(r"(?:(row|first|a)|(col|column|second|b)|(?:p|u|player|agent|)(\d\d?))")
+_FILLER = re.compile(r"[\W_]|payoffs?|rewards?|utility|utilities|matrix|player(?!_?\d)")
+
 
 def keyed_game(document: Any, options: ReadOptions, notes: Notes) -> StageGame | None:
     """From `{"C": {"D": [0, 5]}}` or `{"C,D": [0, 5]}`. None if it is neither."""
@@ -58,6 +62,12 @@ def find_payoffs(document: dict[str, Any], notes: Notes) -> dict[str, Any]:
         if 0 < 2 * len(broken) <= len(cells):
             raise InputError(f"the key {brief(broken[0][0])} holds no finite payoffs")
         raise InputError(f"there is no 'payoffs' key among {brief(list(document))}")
+    holder = found[0][1]
+    seats = {_seat_named(path[-1]): path[-1] for path, its in found if its is holder}
+    if len(found) > 1 and any(seats.keys() == {*range(it, it + len(found))} for it in (0, 1)):
+        notes.append(f"read {[seats[it] for it in sorted(seats)]} as the players' tables, in order")
+        rest = {key: value for key, value in holder.items() if key not in seats.values()}
+        return rest | {"format": FORMAT, "payoffs": [holder[seats[it]] for it in sorted(seats)]}
     if len(found) > 1:
         raise InputError(
             f"each of {brief(['.'.join(path) for path, _ in found])} could hold payoffs; put one "
@@ -68,6 +78,12 @@ def find_payoffs(document: dict[str, Any], notes: Notes) -> dict[str, Any]:
     if len(path) > 1 and (outer := [key for key in document if key != path[0]]):
         notes.append(f"ignored the keys {brief(outer)}")
     return {"payoffs" if key == path[-1] else key: value for key, value in holder.items()}
+
+
+def _seat_named(key: str) -> int:
+    """1 for such as `row_payoffs`, `p1` or `A`, and 2 for the next player. -1 if it names none."""
+    found = None if key.isdecimal() else _PLAYERS_KEY.fullmatch(_FILLER.sub("", key.lower()))
+    return int(found[3] or found.lastindex or 0) if found else -1
 
 
 def _candidates(item: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:

@@ -2,9 +2,8 @@
 
 import re
 
-from awesome_marl._errors import InputError
 from awesome_marl.games._formats._cells import Lines
-from awesome_marl.games._formats._options import Notes
+from awesome_marl.games._formats._options import Misfit, Notes
 
 _RULE = re.compile(r"(?=.*[|+])[\s|:+]*[-=][-=\s|:+]*")
 _BOXES = str.maketrans("│┃║─━═┌┬┐├┼┤└┴┘", "|||---+++++++++")
@@ -25,9 +24,12 @@ def markup_lines(text: str, notes: Notes) -> Lines | None:
     """None if the text holds no such table. The lines around it are set aside."""
     latex = _COMMENT.sub(lambda it: " " * len(it[0]), text) if "\\begin{" in text else ""
     if tables := list(_TABULAR.finditer(latex)):
-        _require_one([text.count("\n", 0, it.start()) + 1 for it in tables])
-        first, last = (text.count("\n", 0, at) + 1 for at in tables[0].span(2))
-        inside, cells = set(range(first, last + 1)), _latex(tables[0], first)
+        spans = [[text.count("\n", 0, at) + 1 for at in it.span(2)] for it in tables]
+        inside, cells = {*range(spans[0][0], spans[-1][1] + 1)}, [*_latex(tables[0], spans[0][0])]
+        if len(tables) == 2 and all(it[1].endswith("matrix") for it in tables):  # One a player.
+            cells += [(spans[1][0], ["the second matrix"]), *_latex(tables[1], spans[1][0])]
+        else:
+            _require_one([first for first, _ in spans])
     elif "|" in (text := text if text.isascii() else text.translate(_BOXES)):
         lines = dict(enumerate(map(str.strip, text.split("\n")), 1))
         rules = {at for at, line in lines.items() if _RULE.fullmatch(line)}
@@ -46,7 +48,7 @@ def markup_lines(text: str, notes: Notes) -> Lines | None:
 
 def _require_one(starts: list[int]) -> None:
     if len(starts) > 1:
-        raise InputError(f"line {starts[1]}: a second table starts; keep one table in the file")
+        raise Misfit(f"line {starts[1]}: a second table starts; keep one table in the file")
 
 
 def _markdown_cells(line: str) -> list[str]:

@@ -21,6 +21,14 @@ Columns = str | int | Sequence[str | int]
 """Headings, or numbers from 1. One string may list several, with commas."""
 
 
+class Misfit(InputError):
+    """A table's refusal. `hints`, such as "layout=grid", are options that are worth trying."""
+
+    def __init__(self, cause: str, *hints: str, is_vague: bool = False) -> None:
+        super().__init__(cause)
+        self.hints, self.is_vague, self.rows = hints, is_vague, list[str]()
+
+
 class Notes(list[str]):
     """The notices that a file gave rise to, `how` it was read, and what was set `aside` by line."""
 

@@ -2,16 +2,34 @@
 
 import itertools
 import re
+from collections.abc import Iterator
 
-from awesome_marl._errors import InputError
 from awesome_marl.games._formats._cells import Lines, Row, filled, has_number, is_label, is_numeric
-from awesome_marl.games._formats._options import Notes, ReadOptions, how_to_pass
+from awesome_marl.games._formats._options import Misfit, Notes, ReadOptions
 from awesome_marl.games._formats.layouts._fit import Table
 
 COMMENT = re.compile(r"^ *(?:#(?![0-9]|N/A|[A-Z/0]+[!?])|//).*", re.MULTILINE)
 _RULE = re.compile(r"(?=.*[-=_]{3})[-=_+:|* ]+")
 _UNIT = re.compile(r"[(\[].*[)\]]|units?|-?", re.IGNORECASE)
 _SAMPLE_ROWS = 50
+# A block quote's marks, and comments in words, which may have passed for a header.
+_WRAPPING = re.compile(r"^ *(?:> ?)+(?=.*\||$)|^# [^\d\n]*$", re.MULTILINE)
+_LATEX_ROWS = re.compile(r"(?s)\A(?!.*\\begin)((?:[^&\n]*\n)*+)(?=.*\\\\)(.*&[^\n]*)")
+_SIZE_LINE = re.compile(r"(?:[^\d\n]*\n)*+ *(([1-9]\d{0,6})[ \t,;x\xd7]+([1-9]\d{0,6}))[ \t,;]*\n")
+
+
+def unwrappings(text: str) -> Iterator[tuple[str, tuple[int, ...]]]:
+    """The text, and then others to try if that is refused, each with any size that it must have."""
+    yield text, ()
+    bare = _LATEX_ROWS.sub(r"\1\\begin{matrix}\2\\end{matrix}", _WRAPPING.sub("", text))
+    if bare != text:
+        yield bare, ()
+    if (found := _SIZE_LINE.match(bare)) and min(size := (int(found[2]), int(found[3]))) > 1:
+        rest = bare[found.end(1) :]
+        yield bare[: found.start(1)] + rest, size
+        if [len(line.split()) for line in rest.strip().split("\n")] == [size[0] * size[1]] * 2:
+            rows = re.sub(rf"((?:\S+\s+){{{size[1]}}})", r"\1\n", rest.strip())  # A matrix a line.
+            yield f"{found[0]}\n" + rows.replace(" \n", "\n"), size
 
 
 def without_comments(lines: Lines, delimiter: str, notes: Notes) -> Lines:
@@ -60,7 +78,8 @@ def find_table(rows: list[Row], delimiter: str, options: ReadOptions) -> Table:
 def _extent(rows: list[Row]) -> tuple[int, int]:
     """Where the rows of payoffs start and end."""
     if not (numeric := [at for at, row in enumerate(rows) if has_number(row)]):
-        raise InputError("found no payoffs, and the content is in no known game format")
+        start = f"line {rows[0][0].line} and below: " if rows else ""
+        raise Misfit(f"{start}no cell is a number or a pair, and this is in no known game format")
     sample = [rows[at] for at in reversed(numeric[:_SAMPLE_ROWS])]
     typical = max(sample, key=lambda row: sum(is_numeric(cell.text) for cell in row))
     data = [at for at in numeric if not _is_prose(rows[at], typical)]
@@ -117,9 +136,7 @@ def _refuse_lost_rows(above: list[Row], used: list[int]) -> None:
         corner, *rest = (row[at] for at in used)
         garbled = all(cell.text and not is_label(cell.text) for cell in rest)
         if corner.text and rest and (seen_header or garbled or (seen_labels and not filled(rest))):
-            raise InputError(
-                f"{rest[0].place}: this row holds no readable payoffs; delete it if it gives units "
-                f"or notes, and if it is a header, pass {how_to_pass('layout', 'grid')}"
-            )
+            cause = "this row holds no readable payoffs; delete it if it gives units or notes"
+            raise Misfit(f"{rest[0].place}: {cause}", "layout=grid")
         seen_labels |= not corner.text and len(filled(rest)) > 1
         seen_header |= len(rest) > 1 and len(filled(rest)) == len(rest) >= len(filled(row)) - 1

@@ -8,10 +8,12 @@ from typing import Any
 from awesome_marl._checks import one_of
 from awesome_marl._errors import InputError, import_extra
 from awesome_marl.games._formats._cells import Lines, is_numeric
-from awesome_marl.games._formats._options import Notes, ReadOptions, how_to_pass
+from awesome_marl.games._formats._options import Misfit, Notes, ReadOptions
 from awesome_marl.games._formats._table import read_table
 from awesome_marl.games._payoffs import MAX_PAYOFFS
 from awesome_marl.games._stage_game import StageGame
+
+_MOST_SHEETS_TRIED = 5
 
 
 def read_xlsx(data: bytes, options: ReadOptions, notices: Notes) -> StageGame:
@@ -20,12 +22,13 @@ def read_xlsx(data: bytes, options: ReadOptions, notices: Notes) -> StageGame:
     if not numeric:
         raise InputError("no sheet holds payoffs")
     if len(numeric) > 1:
-        advice = f"choose one, as in {how_to_pass('sheet', numeric[0])}"
-        raise InputError(f"the sheets {', '.join(map(repr, numeric))} all hold numbers; {advice}")
+        cause = f"the sheets {', '.join(map(repr, numeric))} all hold numbers"
+        raise Misfit(cause, *(f"sheet={name}" for name in numeric[:_MOST_SHEETS_TRIED]))
     try:
         return read_table(tables[numeric[0]], "cell", options, notices)
     except InputError as error:
-        raise InputError(f"sheet {numeric[0]!r}, {error}") from None
+        error.args = (f"sheet {numeric[0]!r}, {error}",)
+        raise
 
 
 def _holds_numbers(lines: Lines) -> bool:
@@ -56,17 +59,19 @@ def _lines(values: Any, formulas: Any) -> Lines:
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # Some programs declare a wrong size.
     cells = 0
-    rows = zip(values.values, formulas.values, strict=True)
+    rows = zip(values.rows, formulas.values, strict=True)
     for line, (row, sources) in enumerate(rows, start=1):
         cells += len(row) + 1
         if cells > 4 * MAX_PAYOFFS:
             raise InputError(f"the sheet has more payoffs than the limit of {MAX_PAYOFFS:,}")
-        for column, (value, source) in enumerate(zip(row, sources, strict=True), start=1):
+        for column, (cell, source) in enumerate(zip(row, sources, strict=True), start=1):
             place = f"sheet {values.title!r}, line {line}, column {column}"
-            if value is None and str(source).startswith("="):
+            if cell.value is None and cell.data_type != "str" and str(source).startswith("="):
                 advice = "open and save the workbook in a spreadsheet program"
                 raise InputError(f"{place}: the formula has no stored value; {advice}")
             # A date in a title is harmless. Beside payoffs, it was probably typed as 1/2.
-            if isinstance(value, datetime.date) and any(is_numeric(str(v)) for v in row):
+            if isinstance(cell.value, datetime.date) and any(
+                is_numeric(str(it.value)) for it in row
+            ):
                 raise InputError(f"{place}: the cell holds a date; format fractions as text")
-        yield line, ["" if value is None else str(value) for value in row]
+        yield line, ["" if cell.value is None else str(cell.value) for cell in row]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from awesome_marl._errors import InputError
 from awesome_marl.games._formats._cells import filled, is_label
-from awesome_marl.games._formats._options import Notes, how_to_pass
+from awesome_marl.games._formats._options import Misfit, Notes, how_to_pass
 from awesome_marl.games._formats.layouts import _cross, _doubled, _grid, _rows, _two_matrices
 from awesome_marl.games._formats.layouts._fit import Claim, Fit, Table
 from awesome_marl.games._formats.layouts._headings import NO_ACTION, names_a_summary
@@ -21,7 +21,6 @@ _LAYOUTS: dict[str, tuple[str, Callable[[Table], Fit | None]]] = {
     "labelled_grid": ("a grid whose first row and column are labels", _grid.grid),
 }
 _PARTICULAR = list(_LAYOUTS)[:-2]
-_AS_GRID = f"for a plain grid, pass {how_to_pass('layout', 'grid')}"
 
 
 def read_layout(table: Table, notes: Notes) -> StageGame:
@@ -48,7 +47,7 @@ def _best_fit(table: Table, layout: str | None) -> tuple[str, Fit]:
     fits, misfits = _ask(table, [layout] if layout else _PARTICULAR)
     is_sure = any(fit.claim == Claim.SURE for fit in fits.values())
     if misfits and not is_sure:
-        raise misfits[0]
+        raise min(misfits, key=lambda error: getattr(error, "is_vague", False))
     if layout and not fits:
         raise InputError(f"the table is not laid out as {_LAYOUTS[layout][0]}")
     if not (layout or is_sure):
@@ -59,13 +58,14 @@ def _best_fit(table: Table, layout: str | None) -> tuple[str, Fit]:
     strongest = max(fit.claim for fit in fits.values())
     name, *rivals = (name for name, fit in fits.items() if fit.claim == strongest)
     if rivals:
-        doubt = "some of its numbers could be actions or payoffs; add a header, or"
-        doubt = "it fits several layouts;" if is_sure else doubt
-        raise InputError(f"{doubt} choose from {_listed([name, *rivals])}")
+        doubt = "some of its numbers could be actions or payoffs, so add a header"
+        hints = (f"layout={it}" for it in (name, *rivals))
+        raise Misfit("it fits several layouts" if is_sure else doubt, *hints)
     best = fits[name]
     others = [it for it, fit in fits.items() if fit.game.payoffs.shape != best.game.payoffs.shape]
     if others and not is_sure:
-        best.notes.append(f"read as {best.notes.how}, but it also fits {_listed(others)}")
+        listed = (f"{_LAYOUTS[it][0]}, with {how_to_pass('layout', it)}" for it in others)
+        best.notes.append(f"read as {best.notes.how}, but it also fits {' and '.join(listed)}")
     return name, best
 
 
@@ -79,8 +79,7 @@ def _ask(table: Table, names: list[str]) -> tuple[dict[str, Fit], list[InputErro
             if fit := recognise(own if name == "rows" else _payoffs_only(own)):
                 fits[name] = fit
         except InputError as error:
-            otherwise = "" if "grid" in name else f"; {_AS_GRID}"
-            misfits.append(InputError(f"{error} (the nearest layout is {notes.how}{otherwise})"))
+            misfits.append(error)
     return fits, misfits
 
 
@@ -95,8 +94,4 @@ def _payoffs_only(table: Table) -> Table:
 def _refuse_totals(table: Table) -> None:
     for at, cell in enumerate(table.body[-1][:2]):
         if names_a_summary(cell.text) and table.column(at).count(cell.text) == 1:
-            raise cell.error(f"{NO_ACTION}; delete its row, or {_AS_GRID}") from None
-
-
-def _listed(names: list[str]) -> str:
-    return " and ".join(f"{_LAYOUTS[it][0]}, with {how_to_pass('layout', it)}" for it in names)
+            raise cell.error(NO_ACTION, "layout=grid") from None

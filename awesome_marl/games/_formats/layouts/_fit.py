@@ -89,8 +89,7 @@ class Table(NamedTuple):
             if len(value) > 2:
                 raise cell.error(f"holds {len(value)} payoffs; {USE_ROWS}")
             if len(value) != width:
-                wanted = "a pair of finite payoffs" if width == 2 else "one finite number"
-                raise cell.error(f"is not {wanted}, written like the other cells")
+                raise cell.error()
         if all(re.fullmatch("-?[0-9]+ ?/ ?[0-9]+", cell.text) for cell in cells):
             first = cells[0].text
             self.notes.append(f"read {first!r} and its like as fractions; write pairs with commas")

@@ -2,7 +2,7 @@
 
 from awesome_marl._errors import InputError
 from awesome_marl.games._formats._cells import Cell, Row, filled, is_label, payoffs_in
-from awesome_marl.games._formats._options import Notes, how_to_pass
+from awesome_marl.games._formats._options import Misfit, Notes, how_to_pass
 from awesome_marl.games._formats.layouts import _headings
 from awesome_marl.games._formats.layouts._fit import USE_ROWS, Claim, Fit, Table
 
@@ -63,15 +63,15 @@ def numbered_columns(table: Table) -> Fit | None:
 
 def _check_for_extras(labels: Row, across: Row, are_columns: bool, notes: Notes) -> None:
     """`across` has the other player's labels. Sharing one marks it as an action's."""
-    theirs, keep = {cell.text for cell in across}, f"pass {how_to_pass('layout', 'grid')}"
+    theirs = {cell.text for cell in across}
     unshared = [cell for cell in labels if cell.text not in theirs]
     is_cross_table = len(theirs) > 1 and len(labels) - len(unshared) == len(across)
     doubtful = [cell for cell in unshared if _headings.is_doubtful_label(cell.text)]
     totals = [cell for cell in labels[-1:] if _headings.names_a_summary(cell.text)]
     for cell in doubtful * is_cross_table + totals:
-        if are_columns:
-            raise _headings.unsettled(cell, f"{_headings.NO_ACTION} (unless you {keep})")
-        raise cell.error(f"{_headings.NO_ACTION}; delete them, or else {keep}")
+        raise cell.error(
+            _headings.NO_ACTION, *[_headings.skipping(cell)] * are_columns, "layout=grid"
+        )
     # Beside a cross table, any further column is likelier a rating than an action.
     if doubtful := doubtful or [it for it in unshared if is_cross_table and is_label(it.text)]:
         advice = "use skip_columns (--skip-columns)" if are_columns else "delete its row"
@@ -120,10 +120,8 @@ def _first_row_is_labels(body: list[Row]) -> bool:
         return True
     if any(is_label(cell.text) for cell in side):
         return not corner.text and all(cell.text for cell in side) and _are_labels(side)
-    raise InputError(
-        f"{corner.place}: either this cell lacks its payoff, or the first row and column are "
-        f"labels; for labels pass {how_to_pass('layout', 'labelled_grid')}"
-    )
+    cause = "either this cell lacks its payoff, or the first row and column are labels"
+    raise Misfit(f"{corner.place}: {cause}", "layout=labelled_grid")
 
 
 def _first_column_is_labels(body: list[Row], header: Row | None) -> bool:

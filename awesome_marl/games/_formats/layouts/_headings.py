@@ -5,10 +5,9 @@ from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
-from awesome_marl._errors import InputError, brief
 from awesome_marl._types import Floats
 from awesome_marl.games._formats._cells import Cell, Row, payoffs_in
-from awesome_marl.games._formats._options import Notes, how_to_pass
+from awesome_marl.games._formats._options import Notes
 from awesome_marl.games._formats.layouts._fit import Table
 
 _STATISTICS = frozenset(
@@ -63,12 +62,10 @@ def summarises(matrix: Floats) -> bool:
     return any(np.abs(it - last).max() <= slack for it in (rest.sum(axis=1), rest.mean(axis=1)))
 
 
-def unsettled(cell: Cell, problem: str) -> InputError:
-    name = cell.text if re.fullmatch(r"[\w-]{1,40}", cell.text) else str(cell.column)
-    return InputError(
-        f"{cell.place}: {brief(cell.text)} {problem}; pass {how_to_pass('skip_columns', name)}, or "
-        "name the payoffs with payoff_columns (--payoff-columns)"
-    )
+def skipping(cell: Cell) -> str:
+    """The hint to skip its column."""
+    is_a_name = re.fullmatch(r"[^\W\d][\w-]{0,39}", cell.text)
+    return f"skip_columns={cell.text if is_a_name else cell.column}"
 
 
 def payoff_columns(table: Table) -> list[int]:
@@ -91,7 +88,7 @@ def check_payoff_headings(header: Row, n_players: int, notes: Notes) -> None:
     for cell in header[n_players:]:
         is_summary = cell is not header[n_players] and names_a_summary(cell.text)
         if is_summary or _names_a_statistic(cell.text, innocent):
-            raise unsettled(cell, "looks like a statistic or a note, not a player's payoff")
+            raise cell.error("looks like a statistic or a note, not a payoff", skipping(cell))
     telling = _telling_words(header, payoffs).values()
     are_players = all(
         own & (innocent | _ROLES) or all(len(it) < 3 for it in own) for own in telling
@@ -148,5 +145,5 @@ def _telling_words(header: Row, columns: list[int]) -> dict[int, set[str]]:
 
 
 def _in_numbered_order(columns: list[int], words: dict[int, set[str]]) -> list[int]:
-    numbers = {c: [int(w) for w in words[c] if re.fullmatch("[0-9]{1,9}", w)] for c in columns}
+    numbers = {c: sorted(int(w) for w in words[c] if re.fullmatch(r"\d{1,9}", w)) for c in columns}
     return sorted(columns, key=numbers.__getitem__) if all(numbers.values()) else columns

@@ -6,7 +6,10 @@ The headings or the options may say which columns are payoffs. Otherwise the con
 import itertools
 import math
 import re
+from collections import defaultdict
 from collections.abc import Sequence
+
+import numpy as np
 
 from awesome_marl._errors import InputError
 from awesome_marl.games._formats._cells import Row, commas_are_decimal, is_numeric, payoffs_in
@@ -14,6 +17,7 @@ from awesome_marl.games._formats._joint_rows import JointRow, assemble
 from awesome_marl.games._formats.layouts import _headings
 from awesome_marl.games._formats.layouts._cross import fill_diagonal
 from awesome_marl.games._formats.layouts._fit import Claim, Fit, Table
+from awesome_marl.games._formats.layouts._headings import skipping
 from awesome_marl.games._payoffs import MAX_PLAYERS, check_player_count
 
 _DIGIT = re.compile("[0-9]").search
@@ -77,13 +81,25 @@ def _actions_beside(table: Table, payoffs: list[int], were_given: bool) -> list[
     if were_given and not actions and (len(others) < n_players or not _repeats(table, others[0])):
         return []
     if header and len(others) < n_players:
-        raise _headings.unsettled(header[payoffs[-1]], "is a payoff without a player")
-    actions = actions or others[:n_players]  # A row is missing or repeated, which reading will say.
+        last = header[payoffs[-1]]
+        raise last.error("is a payoff without a player", skipping(last))
+    actions = actions or _actions_in_a_log(table, others, n_players)
     if header and not were_given:
         if extras := [repr(header[at].text) for at in others if at not in actions]:
             table.notes.append(f"ignored the columns {', '.join(extras)}")
         _headings.check_named_payoffs(header, actions, payoffs, table.notes)
     return actions
+
+
+def _actions_in_a_log(table: Table, others: list[int], n_players: int) -> list[int]:
+    """Rows repeat or are missing. A column of seeds covers too, so names come before numbers."""
+    varied = [at for at in others if _repeats(table, at) and _varies(table, at)]
+    named = [at for at in varied if _is_text(table, at)]
+    found = named if len(named) >= n_players else varied
+    if len(found) > n_players:
+        top = [(table.header or table.body[0])[at] for at in found]
+        raise top[0].error("could be an action, as could too many others", *map(skipping, top))
+    return found if len(found) == n_players else others[:n_players]
 
 
 def _players_by_content(table: Table, is_forced: bool) -> tuple[int, Claim]:
@@ -109,7 +125,8 @@ def _players_by_content(table: Table, is_forced: bool) -> tuple[int, Claim]:
         _headings.check_payoff_headings(table.header, n_players, table.notes)
     if n_players and not is_whole:
         problem = f"is in the last of {width - n_players} columns of values for {n_players} players"
-        raise _headings.unsettled((table.header or table.body[0])[-1], problem)
+        first, *_, last = table.header or table.body[0]
+        raise last.error(problem, skipping(last), skipping(first))
     return n_players, claim
 
 
@@ -172,11 +189,20 @@ def _read(table: Table, n_players: int, claim: Claim) -> Fit:
         values = [payoffs_in(cell.text, has_comma) for cell in row[n_players:]]
         are_sound = [bool(cell.text) for cell in row[:n_players]] + [len(v) == 1 for v in values]
         if not all(are_sound):
-            raise row[are_sound.index(False)].error("is not one finite number, like the others")
+            raise row[are_sound.index(False)].error()
         joint = tuple(index[cell.text] for index, cell in zip(indices, row, strict=False))
         return f"line {row[0].line}", joint, [value for (value,) in values]
 
     rows, names = list(map(joint_row, table.body)), [list(index) for index in indices]
+    listed = defaultdict(list)
+    for _, joint, values in rows:
+        listed[joint].append(values)
+    if len(listed) < len(rows) and min(map(len, names)) > 1:
+        fewest, most = (pick(map(len, listed.values())) for pick in (min, max))
+        counts = f"{len(listed):,} joint actions, each with at least {fewest} and at most {most}"
+        table.notes.append(f"averaged {len(rows):,} rows into {counts}")
+        rows = [("", joint, np.mean(values, axis=0)) for joint, values in listed.items()]
+        claim = min(claim, Claim.LIKELY)
     if lacks_diagonal := is_cross and all(joint[0] != joint[1] for _, joint, _ in rows):
         rows += [("", (action, action), [0.0]) for action in range(len(names[0]))]
     payoffs = assemble(rows, names)
