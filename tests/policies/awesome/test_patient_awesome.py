@@ -14,6 +14,7 @@ from scenarios import RPS, Automaton, ends_at_equilibrium, self_play_games
 import awesome_marl as am
 from awesome_marl import kit
 from awesome_marl.policies.awesome.patient._lessons import lessons_in
+from awesome_marl.policies.awesome.patient._signs import SLOW_LEARNING
 
 OURS, PARENT, DILEMMA = "patient_awesome", "cooperative_awesome", "prisoners_dilemma"
 SHAPES = [(2, 2), (3, 4), (2, 3, 2)]
@@ -27,7 +28,7 @@ def test_the_dilemmas_lesson_turns_from_tit_for_tat_to_extortion():
     """If it cooperates with the chance x, complying costs the other 0.2 + 0.2 x, and earns it 0.6 x
     in the next round. So the margin is 0.34 x - 0.2, and the greedy style leaves only 0.02."""
     (lesson,) = lessons_in(unit(DILEMMA), 0)
-    gentle, greedy = lesson.strategies[..., 0]
+    gentle, _, greedy = lesson.strategies[..., 0]
     assert lesson.reply == 0 and lesson.threatens and gentle.tolist() == [0, 1]
     assert greedy == pytest.approx([0, 0.22 / 0.34])
     assert lesson.promise == pytest.approx(1 - 0.4 * greedy[1])
@@ -41,7 +42,7 @@ def test_every_lesson_makes_its_reply_clearly_best_and_is_worth_giving(game):
     own = game.payoffs[player].reshape(-1, game.action_counts[player])
     for lesson in lessons_in(game, player):
         reply = np.unravel_index(lesson.reply, game.action_counts[:-1])
-        assert lesson.promise == pytest.approx(own[lesson.reply] @ lesson.strategies[1, 1])
+        assert lesson.promise == pytest.approx(own[lesson.reply] @ lesson.strategies[-1, 1])
         assert lesson.promise > kit.maximin(own)[1] + 0.02
         assert lesson.strategies.sum(axis=-1) == pytest.approx(1) and lesson.strategies.min() >= 0
         for (threat, strategy), other in (
@@ -92,8 +93,18 @@ def test_only_uniform_play_looks_untrained():
             [signs_after(opponent, 1500, it).untrained_until == 8000 for it in range(20)]
         )
 
+    assert signs_after("ppo", 1500, 0).are_slow and not signs_after("a2c", 1500, 0).are_slow
     assert share("uniform") > 0.7
     assert share("stationary(strategy=[0.35, 0.65])") == share("cycle") == 0
+
+
+def test_only_those_who_varied_and_then_keep_to_an_unwanted_action_have_settled():
+    def holds_until(first, then):
+        script = am.Cycle(DILEMMA, 1, 0, actions=first + then * 1300)
+        return signs_after(script, 1300, 0).changing_until
+
+    assert holds_until([1, 0], [1]) == 6000
+    assert holds_until([], [1]) == holds_until([1, 0], [1] * 9 + [0]) == holds_until([1], [0]) == 0
 
 
 def test_lemma_7_a_slow_change_sounds_an_alarm_and_a_fixed_rule_seldom_does():
@@ -102,7 +113,7 @@ def test_lemma_7_a_slow_change_sounds_an_alarm_and_a_fixed_rule_seldom_does():
     for seed in range(40):
         table = np.random.default_rng(seed).dirichlet([1, 1], 4 ** (seed % 3))
         opponent = Automaton(DILEMMA, 1, seed, table=table)
-        alarms += signs_after(opponent, 10_000, seed).changing_until > 0
+        alarms += signs_after(opponent, 10_000, seed).changing_until > SLOW_LEARNING
     assert alarms <= 2
 
 

@@ -1,12 +1,14 @@
 """Each change that Patient AWESOME adds, in the round that docs/patient-awesome.md gives for it."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from transcripts import Match
 
 import awesome_marl as am
+from awesome_marl.policies.awesome import _events
 from awesome_marl.policies.awesome.patient import _signs, _teaching
 from awesome_marl.policies.awesome.patient._lessons import Lesson
 
@@ -85,18 +87,21 @@ def test_it_explores_a_tenth_as_much_while_it_plans():
 class Classroom:
     """The part that teaches, alone. Both lessons ask for row 1, and the maximin value is 0.5."""
 
-    def __init__(self, promises=(0.9,), threatens=False, is_offered=True, learning_until=10**9):
-        strategies = np.array([[[1, 0], [0, 1]], [[1, 0], [0.5, 0.5]]], dtype=float)
+    def __init__(self, promises=(0.9,), threatens=False, learning_until=10**9):
+        strategies = np.array([[[1, 0], [0, 1]], [[1, 0], [0.25, 0.75]], [[1, 0], [0.5, 0.5]]])
         lessons = [Lesson(1, promise, strategies, threatens) for promise in promises]
-        self.teaching, self.signs = _teaching.Teaching(lessons, 2, is_offered), _signs.Signs(1, 2)
+        self.teaching, self.signs = _teaching.Teaching(lessons, 2), _signs.Signs(1, 2, [1])
         self.signs.changing_until, self.rounds, self.changes = learning_until, 0, {}
 
-    def until(self, last, earned, rows=(0,)):
-        """It earns this in a lesson, and 0.6 outside one. `changes` has each new lesson or None."""
+    def until(self, last, earned, rows=(0,), best=1.0):
+        """It earns this in a lesson, and 0.6 outside one, where its other action earns `best`.
+
+        `changes` has each new lesson or None."""
         while self.rounds < last:
             before, self.rounds = self.teaching.current, self.rounds + 1
             reward = earned if _teaching.is_teaching(self.teaching) else 0.6
-            _teaching.observe(self.teaching, reward, 0.5, rows[self.rounds % len(rows)])
+            table = SimpleNamespace(payoffs=np.array([[reward, best]] * 2), value=0.5)
+            _teaching.observe(self.teaching, table, rows[self.rounds % len(rows)], [1.0, 0.0])
             _teaching.decide(self.teaching, self.signs, self.rounds)
             if (now := self.teaching.current) != before:
                 self.changes[self.rounds] = None if now == _teaching.NO_LESSON else now
@@ -104,50 +109,62 @@ class Classroom:
 
 
 def test_a_lesson_that_pays_lasts_as_long_as_the_signs():
-    assert Classroom(learning_until=5000).until(6000, 0.7) == {200: 0, 5000: None}
+    assert Classroom(learning_until=5000).until(6000, 0.7) == {100: 0, 5000: None}
 
 
-def test_a_lesson_must_promise_a_tenth_more():
-    assert Classroom(promises=(0.69, 0.71)).until(300, 0.7) == {200: 1}
+def test_a_lesson_must_promise_a_twentieth_more():
+    assert Classroom(promises=(0.64, 0.66)).until(200, 0.7) == {100: 1}
 
 
-@pytest.mark.parametrize(("is_offered", "start"), [(True, 200), (False, 1000)])
-def test_a_threat_waits_unless_the_deal_was_offered(is_offered, start):
-    assert Classroom(threatens=True, is_offered=is_offered).until(1100, 0.7) == {start: 0}
+def test_a_threat_waits():
+    assert Classroom(threatens=True).until(300, 0.7) == {200: 0}
 
 
 def test_a_failed_review_rests_the_lesson_and_gives_the_other_its_turn():
-    changes = Classroom(promises=(0.9, 0.8)).until(5000, 0.55)
-    assert changes == {200: 0, 600: 1, 1800: None, 4800: 0}
+    changes = Classroom(promises=(0.9, 0.8)).until(2500, 0.55)
+    assert changes == {100: 0, 300: 1, 900: None, 2400: 0}
+
+
+@pytest.mark.parametrize(("best", "looked_untrained"), [(0.69, True), (0.71, True), (0.69, False)])
+def test_a_lesson_that_forgoes_little_passes_its_reviews_with_the_untrained(best, looked_untrained):
+    room = Classroom()
+    room.signs.untrained_until = int(looked_untrained)
+    passes = best < 0.7 and looked_untrained
+    assert room.until(1000, 0.55, best=best) == ({100: 0} if passes else {100: 0, 300: None})
 
 
 def test_more_compliance_passes_a_review_but_only_once():
     room = Classroom()
-    room.until(300, 0.55)
-    room.until(500, 0.55, rows=(1,))
-    assert room.until(1300, 0.55, rows=(0, 1)) == {200: 0, 1200: None}
+    room.until(150, 0.55)
+    room.until(250, 0.55, rows=(1,))
+    assert room.until(700, 0.55, rows=(0, 1)) == {100: 0, 600: None}
 
 
 def test_the_untrained_are_not_reviewed():
     room = Classroom()
     room.signs.untrained_until = 4000
-    assert room.until(4100, 0.55) == {200: 0, 4000: None}
+    assert room.until(4100, 0.55) == {100: 0, 4000: None}
+    assert _teaching.reason(room.teaching, room.signs, 4000) == _events.LESSON_FAILED
 
 
 def test_lessons_stop_at_their_allowance_and_wait_until_half_is_free():
     """They lose 0.5 a round."""
     room = Classroom(promises=(0.9, 0.8))
     room.signs.untrained_until = 10**9
-    stop = next(t for t in range(200, 9000) if 15 * math.sqrt(t) - (t - 200) / 2 < 1)
-    resume = math.floor(((stop - 200) / 2 / 7.5) ** 2) + 1
-    assert room.until(resume, 0.0) == {200: 0, stop: None, resume: 1}
+    stop = next(t for t in range(100, 9000) if 15 * math.sqrt(t) - (t - 100) / 2 < 1)
+    resume = math.floor(((stop - 100) / 2 / 7.5) ** 2) + 1
+    room.until(stop, 0.0)
+    assert _teaching.reason(room.teaching, room.signs, stop) == _events.LESSONS_SPENT
+    assert room.until(resume, 0.0) == {100: 0, stop: None, resume: 1}
 
 
 @pytest.mark.parametrize(
-    ("rows", "plan"), [((0,), [1, 0]), ((1,), [0.5, 0.5]), ((1, 0), [1 / 32, 31 / 32])]
+    ("rows", "are_slow", "first"),
+    [((0,), False, 1), ((1,), False, 0.5), ((1, 0), False, 1 / 128), ((1, 0), True, 3 / 8)],
 )
-def test_it_threatens_after_straying_and_turns_greedy_with_compliance(rows, plan):
+def test_it_threatens_after_straying_and_turns_greedy_with_compliance(rows, are_slow, first):
     room, chosen = Classroom(), np.zeros(2)
     room.until(2000, 0.7, rows)
-    _teaching.choose(room.teaching, chosen)
-    assert chosen == pytest.approx(plan, abs=1e-3)
+    room.signs.are_slow = are_slow
+    _teaching.choose(room.teaching, room.signs, chosen)
+    assert chosen == pytest.approx([first, 1 - first], abs=1e-3)

@@ -104,7 +104,7 @@ class CooperativeAwesome(InformedLearner):
             model=_model.Model(joints, memory, first_guesses(terms, table.payoffs, joints)),
             planner=_planner.Planner(table.payoffs, joints, memory),
             steering=_steering.Steering(self.n_actions, has_deal),
-            **self._more_parts(game, joints.size**memory, terms.is_offered),
+            **self._more_parts(game, joints.size**memory),
         )
 
     def after_reset(self) -> None:
@@ -135,7 +135,7 @@ class CooperativeAwesome(InformedLearner):
         choose(me)
         explain(me, mode(me))
 
-    def _more_parts(self, game: StageGame, n_states: int, is_offered: bool) -> dict[str, object]:
+    def _more_parts(self, game: StageGame, n_states: int) -> dict[str, object]:
         """What a variant adds, for this game in canonical labels."""
         return {}
 

@@ -18,9 +18,11 @@ class Style(NamedTuple):
     """The reward that it gives up for each unit of margin."""
     most: float
     """More margin than this is worth nothing."""
+    doubt: float
+    """The weight that it gives to its reward against uniform play, and not against the reply."""
 
 
-GENTLE, GREEDY = Style(2.0, 1.0), Style(0.5, 0.08)
+GENTLE, FRUGAL, GREEDY = Style(2.0, 1.0, 0.0), Style(2.0, 0.3, 0.5), Style(0.5, 0.08, 0.0)
 LEAST_MARGIN = 0.02
 DISCOUNT = 0.9
 """The weight that a learner is thought to give the next round."""
@@ -38,7 +40,7 @@ class Lesson(NamedTuple):
     promise: float
     """What its greedy style earns if the others comply."""
     strategies: Floats
-    """By style, gentle first; by whether the others complied in the last round; and by action."""
+    """By style, in their order; by whether the others have just complied; and by action."""
     threatens: bool
 
 
@@ -90,7 +92,7 @@ def _with_a_threat(margins: Floats, theirs: Floats, reply: int) -> Floats:
 
 
 def _best(problems: list[_Problem], floor: float) -> tuple[float, list[Lesson]]:
-    """The lesson whose greedy style has the most merit, and the mean merit of its two styles."""
+    """The lesson whose greedy style has the most merit, and its mean with the gentle one."""
     most, found = -np.inf, None
     for problem in problems:
         if problem.own.max() + GREEDY.worth * GREEDY.most + _THRIFT <= most:
@@ -103,8 +105,8 @@ def _best(problems: list[_Problem], floor: float) -> tuple[float, list[Lesson]]:
     problem, greedy = found
     merit, gentle = _solve(problem, GENTLE)
     threatens = problem.margins.shape[1] > len(problem.own)
-    lesson = Lesson(problem.reply, problem.own @ greedy[1], np.array([gentle, greedy]), threatens)
-    return (most + merit) / 2, [lesson]
+    styles = np.array([gentle, _solve(problem, FRUGAL)[1], greedy])
+    return (most + merit) / 2, [Lesson(problem.reply, problem.own @ greedy[1], styles, threatens)]
 
 
 def _solve(problem: _Problem, style: Style) -> tuple[float, Floats]:
@@ -112,8 +114,9 @@ def _solve(problem: _Problem, style: Style) -> tuple[float, Floats]:
     from scipy.optimize import linprog
 
     n_actions, (n_margins, n_chances) = len(problem.own), problem.margins.shape
-    # Without a threat, the two are one strategy.
-    values = np.array([_THRIFT * problem.usual, problem.own]).reshape(-1, n_chances).sum(axis=0)
+    hoped = np.array([_THRIFT * problem.usual, problem.own])
+    values = (1 - style.doubt) * hoped + style.doubt * problem.usual / 2
+    values = values.reshape(-1, n_chances).sum(axis=0)  # Without a threat, the two are one.
     totals = np.kron(np.eye(n_chances // n_actions), np.ones(n_actions))
     solution = linprog(
         -np.append(values, style.worth),

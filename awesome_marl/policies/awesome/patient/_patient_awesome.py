@@ -12,7 +12,6 @@ from awesome_marl.policies.awesome._events import FREE
 from awesome_marl.policies.awesome.cooperative import _cooperative_awesome as _cooperative
 from awesome_marl.policies.awesome.cooperative import _model
 from awesome_marl.policies.awesome.parts import _labels, _log
-from awesome_marl.policies.awesome.parts._table import earned
 from awesome_marl.policies.awesome.patient import _signs, _skeleton, _teaching
 from awesome_marl.policies.awesome.patient._lessons import lessons_in
 
@@ -69,9 +68,7 @@ class PatientAwesome(_cooperative.CooperativeAwesome):
             if not _teaching.is_teaching(me.teaching):
                 _cooperative.account(me, joint, others)
             _signs.observe(me.signs, me.model, others, me.rounds)
-            _teaching.observe(
-                me.teaching, earned(me.table, others, me.plan), me.table.value, others
-            )
+            _teaching.observe(me.teaching, me.table, others, me.plan)
             _teaching.decide(me.teaching, me.signs, me.rounds)
         _model.move_on(me.model, me.planner.joints, own, others)
         _skeleton.advance(me, joint)
@@ -79,12 +76,13 @@ class PatientAwesome(_cooperative.CooperativeAwesome):
         _choose(me)
         _explain(me)
 
-    def _more_parts(self, game: StageGame, n_states: int, is_offered: bool) -> dict[str, object]:
+    def _more_parts(self, game: StageGame, n_states: int) -> dict[str, object]:
         lessons = lessons_in(game, self.player)
+        n_rows = game.payoffs[0].size // self.n_actions
         return {
             "register": _skeleton.Register(),
-            "signs": _signs.Signs(n_states, game.payoffs[0].size // self.n_actions),
-            "teaching": _teaching.Teaching(lessons, self.n_actions, is_offered),
+            "signs": _signs.Signs(n_states, n_rows, [lesson.reply for lesson in lessons]),
+            "teaching": _teaching.Teaching(lessons, self.n_actions),
         }
 
 
@@ -95,7 +93,7 @@ def _is_in_a_lesson(me: _PatientAgent) -> bool:
 def _choose(me: _PatientAgent) -> None:
     _cooperative.choose(me)
     if _is_in_a_lesson(me):
-        _teaching.choose(me.teaching, me.plan)
+        _teaching.choose(me.teaching, me.signs, me.plan)
         _labels.write(me.labels, me.player, me.plan, me.strategy)
     elif me.skeleton.phase == FREE and me.rounds >= FIRST_EXPLORING_ROUND:
         _explore(me)

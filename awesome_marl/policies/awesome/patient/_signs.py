@@ -1,4 +1,4 @@
-"""Signs that the others learn: they look untrained, or they answer a state otherwise than before.
+"""Signs that the others learn: they look untrained, settle early, or answer a state in a new way.
 
 Those who keep one reaction to the model's states show finitely many, and so lessons end.
 """
@@ -15,8 +15,13 @@ GROWTH, SLOW_LEARNING = 8, 10_000
 """A sign in round t holds until round GROWTH * t. An alarm holds for SLOW_LEARNING rounds more."""
 UNTRAINED_ROUNDS = (48, 1000)
 """Between these rounds, it is a sign that the others have so far played as if uniformly."""
-PREDICTABLE, UNEVEN = 2.0, 3.0
+PREDICTABLE, UNEVEN = 4.0, 4.0
 """By how much the model's score, or that of their frequencies, must beat uniform play's."""
+FIRST_ROUNDS, SETTLED, SETTLED_ROUNDS = 50, 0.95, (1000, 1250)
+"""They have settled if they varied in the first rounds, and a row that no lesson wants has over
+that share of a block that ends between those rounds. An earlier lesson would hurt a short match."""
+QUICK_LEARNING = 6000
+"""That sign holds until this round."""
 SHORTEST_BLOCK, BLOCK_GROWTH = 50, 0.2
 DECAY = 0.7
 """The weight that earlier blocks keep, so that a slow and steady change adds up."""
@@ -25,10 +30,13 @@ BAR, BAR_GROWTH = 8.0, 0.1
 
 
 class Signs(Part):
-    def __init__(self, n_states: int, n_rows: int) -> None:
+    def __init__(self, n_states: int, n_rows: int, replies: list[int]) -> None:
+        self.is_a_reply = np.isin(np.arange(n_rows), replies)  # By row: whether a lesson wants it.
         self.looks_untrained = True  # Until the first free round in which they do not.
+        self.are_slow = False  # Whether they looked so for all of UNTRAINED_ROUNDS.
         self.untrained_until = 0  # Up to this round, they may not have begun to learn.
-        self.changing_until = 0  # Up to this round, the last alarm holds.
+        self.changing_until = 0  # Up to this round, the last alarm or their settling holds.
+        self.firsts = np.zeros(n_rows)  # By row: the counts in the first rounds.
         self.newer = np.zeros((n_states, n_rows))  # By state and row: the counts in this block.
         self.older = np.zeros((n_states, n_rows))  # Those in earlier blocks, from the last alarm's.
         self.block_ends = SHORTEST_BLOCK  # The round that ends this block.
@@ -45,7 +53,9 @@ def observe(signs: Signs, model: _model.Model, others: int, rounds: int) -> None
     if signs.looks_untrained:
         signs.looks_untrained = rounds <= UNTRAINED_ROUNDS[1] and _seem_uniform(model)
         if signs.looks_untrained and rounds >= UNTRAINED_ROUNDS[0]:
+            signs.are_slow = rounds == UNTRAINED_ROUNDS[1]
             signs.untrained_until = GROWTH * rounds
+    signs.firsts[others] += rounds <= FIRST_ROUNDS
     signs.newer[model.state, others] += 1
     if rounds >= signs.block_ends:
         _end_the_block(signs, rounds)
@@ -61,7 +71,18 @@ def _seem_uniform(model: _model.Model) -> bool:
     return not is_predictable and unevenness < UNEVEN + len(counts)
 
 
+def _have_settled(signs: Signs) -> bool:
+    """A quick learner may do so before it has looked untrained for long, and with no alarm."""
+    block, opening, have_settled = signs.newer.sum(), kit.total(signs.firsts), False
+    for row in range(len(signs.firsts)):
+        is_usual = kit.total(signs.newer[:, row]) > SETTLED * block
+        have_settled |= is_usual and not signs.is_a_reply[row] and signs.firsts[row] < opening
+    return have_settled
+
+
 def _end_the_block(signs: Signs, rounds: int) -> None:
+    if SETTLED_ROUNDS[0] <= rounds <= SETTLED_ROUNDS[1] and _have_settled(signs):
+        signs.changing_until = max(signs.changing_until, QUICK_LEARNING)
     _compare_blocks(signs)
     bar, is_alarm = BAR + BAR_GROWTH * math.log(rounds) ** 2, False
     for row in range(len(signs.excesses)):

@@ -4,23 +4,27 @@ import math
 
 import numpy as np
 
+from awesome_marl import kit
 from awesome_marl.kit import Floats
 from awesome_marl.policies._part import Part
 from awesome_marl.policies.awesome import _events
+from awesome_marl.policies.awesome.parts import _table
 from awesome_marl.policies.awesome.patient import _signs
 from awesome_marl.policies.awesome.patient._lessons import Lesson
 
 NO_LESSON = -1
-WAIT = 200
+WAIT = 100
 """The free rounds before the first lesson, which show what it earns without one."""
-FIRST_THREAT = 1000
-"""Unless it offered the deal, threats wait until this round. A short match cannot repay them."""
-WORTH_TEACHING = 0.1
+FIRST_THREAT = 200
+"""Threats wait until this round. A shorter match cannot repay them."""
+WORTH_TEACHING = 0.05
 BASELINE, FIRST_REVIEW, REVIEW_GROWTH, REST_GROWTH = 1.5, 3, 2, 8
 """Multiples of the round at which a lesson began, was last reviewed, or failed."""
 PROGRESS = 0.01
-GREED_POWER = 4
-"""It keeps the greedy style from those who comply only as often as chance would."""
+CHEAP = 0.15
+"""A lesson that forgoes less than this a round passes its review, if they once looked untrained."""
+GREED_POWER = 6
+"""It keeps the greedy style from quick learners until they comply far more often than chance."""
 ALLOWANCE = 15.0
 """By round t, all lessons together lose at most ALLOWANCE * sqrt(t) from the maximin value."""
 _RECENCY = 4
@@ -28,12 +32,12 @@ _RECENCY = 4
 
 
 class Teaching(Part):
-    def __init__(self, lessons: list[Lesson], n_actions: int, is_offered: bool) -> None:
-        waits = [FIRST_THREAT if it.threatens and not is_offered else 0 for it in lessons]
+    def __init__(self, lessons: list[Lesson], n_actions: int) -> None:
+        waits = [FIRST_THREAT if it.threatens else 0 for it in lessons]
         # The first four are by lesson, and the first three as in `Lesson`.
         self.replies = np.array([it.reply for it in lessons], dtype=np.int64)
         self.promises = np.array([it.promise for it in lessons], dtype=np.float64)
-        self.strategies = np.array([it.strategies for it in lessons]).reshape(-1, 2, 2, n_actions)
+        self.strategies = np.array([it.strategies for it in lessons]).reshape(-1, 3, 2, n_actions)
         self.retry_at = np.array(waits, dtype=np.int64)  # The round that ends its rest.
         self.current = NO_LESSON  # The one that it gives.
         self.last_row = 0  # What the others played in the last free round.
@@ -42,6 +46,7 @@ class Teaching(Part):
         self.untaught_reward = 0.0  # The recent mean reward in those.
         self.age = 0  # The rounds of this lesson.
         self.reward = 0.0  # The recent mean reward in those.
+        self.forgone = 0.0  # The same, of what a best reply to each round would have added.
         self.compliance = 0.0  # The recent share of those with the reply.
         self.baseline = 0.0  # That share at the last review, or else early in the lesson.
         self.baseline_at = 0  # The round for the early one.
@@ -52,17 +57,19 @@ def is_teaching(teaching: Teaching) -> bool:
     return teaching.current != NO_LESSON
 
 
-def observe(teaching: Teaching, earned: float, maximin_value: float, others: int) -> None:
+def observe(teaching: Teaching, table: _table.Table, others: int, plan: Floats) -> None:
+    earned = _table.earned(table, others, plan)
     teaching.last_row = others
     if not is_teaching(teaching):
         teaching.untaught_rounds += 1
         step = _step(teaching.untaught_rounds)
         teaching.untaught_reward += step * (earned - teaching.untaught_reward)
         return
-    teaching.ledger += earned - maximin_value
+    teaching.ledger += earned - table.value
     teaching.age += 1
     step, has_complied = _step(teaching.age), others == teaching.replies[teaching.current]
     teaching.reward += step * (earned - teaching.reward)
+    teaching.forgone += step * (kit.largest(table.payoffs[others]) - earned - teaching.forgone)
     teaching.compliance += step * (has_complied - teaching.compliance)
 
 
@@ -79,13 +86,18 @@ def decide(teaching: Teaching, signs: _signs.Signs, rounds: int) -> None:
         _begin_a_lesson(teaching, rounds)
 
 
-def choose(teaching: Teaching, plan: Floats) -> None:
-    """It turns from the gentle style to the greedy one as the others comply."""
+def choose(teaching: Teaching, signs: _signs.Signs, plan: Floats) -> None:
+    """It turns to the greedy style as the others comply.
+
+    Slow learners average over many rounds, and so notice a narrow margin. Quick ones need the
+    widest, or chance settles them on another reply.
+    """
     has_complied = int(teaching.last_row == teaching.replies[teaching.current])
-    styles, greed = teaching.strategies[teaching.current], teaching.compliance**GREED_POWER
+    styles = teaching.strategies[teaching.current]
+    first, greedy = styles[int(signs.are_slow), has_complied], styles[-1, has_complied]
+    greed = teaching.compliance if signs.are_slow else teaching.compliance**GREED_POWER
     for action in range(len(plan)):
-        gentle, greedy = styles[0, has_complied, action], styles[1, has_complied, action]
-        plan[action] = (1 - greed) * gentle + greed * greedy
+        plan[action] = (1 - greed) * first[action] + greed * greedy[action]
 
 
 def reason(teaching: Teaching, signs: _signs.Signs, rounds: int) -> int:
@@ -112,7 +124,10 @@ def _fails_a_review(teaching: Teaching, signs: _signs.Signs, rounds: int) -> boo
         return False
     has_progressed = teaching.compliance > teaching.baseline + PROGRESS
     teaching.baseline, teaching.review_at = teaching.compliance, REVIEW_GROWTH * rounds
-    return not (has_progressed or teaching.reward > teaching.untaught_reward)
+    pays = teaching.reward > teaching.untaught_reward
+    # Only a learner, and not an opponent who retaliates, would play the same without the lesson.
+    is_cheap = signs.untrained_until > 0 and teaching.forgone < CHEAP
+    return not (has_progressed or pays or is_cheap)
 
 
 def _begin_a_lesson(teaching: Teaching, rounds: int) -> None:
