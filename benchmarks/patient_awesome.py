@@ -133,7 +133,7 @@ def dilemmas():
 
 
 def library():
-    short_matches(["sb3(PPO)", "sb3(A2C)"], 5)
+    short_matches(["sb3(PPO)", "sb3(A2C)"], 30)
 
 
 if __name__ == "__main__":
