@@ -122,6 +122,7 @@ def test_an_ordinary_table_with_something_around_it(load, text):
         "3 (3),0 (5)\n5 (0),1 (1)",
         "2.25 (5)1,2\n3,4",
         json.dumps({"game_1": DILEMMA[0], "game_2": DILEMMA[1]}),
+        json.dumps({"p1": [[None, 0], [5, 1]], "p2": DILEMMA[1]}),
         json.dumps({"p1": DILEMMA[0], "p3": DILEMMA[1]}),
         json.dumps({"row": [[1, 2, 3], [4, 5, 6]], "col": [[1, 2], [3, 4], [5, 6]]}),
     ],

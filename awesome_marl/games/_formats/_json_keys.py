@@ -91,7 +91,9 @@ def _candidates(item: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, .
     for key, value in item.items() if isinstance(item, dict) else enumerate(item):
         holds_objects = isinstance(value, list) and value and isinstance(value[0], dict)
         is_container = (holds_objects or isinstance(value, dict)) and len(path) < MAX_PLAYERS
-        if isinstance(item, dict) and _could_be_payoffs(value):
+        # A player's table with a bad first cell must not leave the other's to pass for the game.
+        is_theirs = _seat_named(str(key)) >= 0 and type(value) is list and list in map(type, value)
+        if isinstance(item, dict) and (is_theirs or _could_be_payoffs(value)):
             yield (*path, str(key)), item
         elif inner := list(_candidates(value, (*path, str(key)))) if is_container else []:
             yield from inner
