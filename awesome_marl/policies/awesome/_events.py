@@ -53,7 +53,7 @@ UNSOLVED = _kind("unsolved", "no equilibrium of the announced game was found")
 APPOINTMENT = _kind("appointment", "rewards are noisy, so it is time to talk again")
 
 LEAD_BEGUN = _kind("lead_begun", "following earned less than a commitment promises")
-LEAD_FAILED = _kind("lead_abandoned", "lead abandoned, {} payoff ranges short of its promise")
+LEAD_FAILED = _kind("lead_abandoned", "lead abandoned, {} payoff ranges short of its target")
 LEAD_OVER = _kind("lead_over", "the lead has run its course")
 CHANGED = _kind("others_changed", "the others' frequencies changed, so patterns get a new trial")
 PATTERNS_WON = _kind("patterns_won", "patterns have beaten the steady strategy")
@@ -64,11 +64,14 @@ NO_REACTION = _kind("plan_dropped", "plan dropped, since the others show no reac
 DRIFT = _kind("plan_dropped", "plan dropped, since the others have changed their ways")
 PLAN_BEATEN = _kind("plan_dropped", "plan dropped, since the patterns do better")
 DEBT = _kind("plan_dropped", "plan dropped, since it has cost too much")
-UNTRAINED = _kind("lesson_begun", "lesson begun, since the others look untrained")
+UNTRAINED = _kind("lesson_begun", "lesson begun, since the others looked untrained at first")
 LEARNING = _kind("lesson_begun", "lesson begun, since the others are seen to learn")
 SETTLED = _kind("lesson_over", "lesson over, since the others show no more signs of learning")
 LESSON_FAILED = _kind("lesson_abandoned", "lesson abandoned, since it neither pays nor takes hold")
 LESSONS_SPENT = _kind("lesson_abandoned", "lesson abandoned, since lessons have cost too much")
+STUCK = _kind("lesson_begun", "lesson begun, since the others have settled on an unwanted reply")
+NEXT_LEAD = _kind("next_lead", "a commitment fell short of its promise, so it tries the next")
+NEXT_LESSON = _kind("next_lesson", "a lesson failed, so it tries the other")
 
 
 class _Entry(NamedTuple):

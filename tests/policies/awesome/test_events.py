@@ -32,7 +32,8 @@ def test_the_log_has_every_change_of_mode_and_nothing_else(name, game, rival):
             seen.append((checkpoint.rounds, policies[0].mode))
 
     am.play(game, policies, 1500, checkpoints=range(1, 1500), callback=note, tremble=0.003)
-    assert [(event.round, event.mode) for event in policies[0].events] == seen
+    changes = [event for event in policies[0].events if not event.kind.startswith("next_")]
+    assert [(event.round, event.mode) for event in changes] == seen
     assert len(seen) > 1
 
 
@@ -51,8 +52,11 @@ def test_a_failed_lead_says_by_how_much():
     match = Match("chicken", am.SafeAwesome)
     match.miss()
     match.against(120, 1)
-    reason = "lead abandoned, 8 payoff ranges short of its promise"
-    assert match.reasons_after(1) == {1 + 9 + 89: reason}
+    reason = "lead abandoned, 8 payoff ranges short of its target"
+    assert match.reasons_after(1) == {
+        1 + 9: "a commitment fell short of its promise, so it tries the next",
+        1 + 9 + 89: reason,
+    }
 
 
 def test_a_lead_that_pays_runs_its_course():
@@ -110,9 +114,21 @@ def test_a_plan_is_dropped_against_one_who_does_not_react():
 def test_the_reasons_of_a_lesson():
     found = [it for it in reasons(DILEMMA, LARGE[3], "uniform", rounds=9000) if "lesson" in it]
     assert found == [
-        "lesson begun, since the others look untrained",
+        "lesson begun, since the others looked untrained at first",
         "lesson over, since the others show no more signs of learning",
     ]
+
+
+def test_a_stationary_opponent_is_not_said_to_learn():
+    script = am.Cycle(DILEMMA, 1, 0, actions=[D, C] + [D] * 1300)
+    begun = [it for it in reasons(DILEMMA, LARGE[3], script, rounds=1300) if "lesson" in it]
+    assert begun == ["lesson begun, since the others have settled on an unwanted reply"]
+
+
+def test_a_move_straight_to_the_other_lesson_is_logged():
+    rival = "eventually_stationary(policy='cycle(actions=[1])', after=150, strategy=[0.3, 0.7])"
+    agent = am.play("stag_hunt", [LARGE[3], rival], 3000).policies[0]
+    assert ("next_lesson", "teaching") in [(it.kind, it.mode) for it in agent.events]
 
 
 @pytest.mark.parametrize("name", ["awesome", "fast_awesome"])

@@ -163,7 +163,7 @@ def watch(me: CooperativeAgent, own: int, others: int) -> None:
 def account(me: CooperativeAgent, joint: Ints, others: int) -> None:
     """Enter a free round with the guard, and weigh leading."""
     earned, _ = _free_play.account(me, joint, others)
-    _leading.observe(me.leading, earned, False)
+    _free_play.weigh_leading(me, earned, False)
     are_learners = me.rounds < me.steering.learners_until
     _leading.allow_next_round(me.leading, are_learners and _leading.is_hopeful(me.leading))
 
@@ -198,7 +198,7 @@ def mode(me: CooperativeAgent) -> int:
 def explain(me: CooperativeAgent, mode: int) -> None:
     """Log the mode if it is new. The start or the end of a lead comes before the plan's reasons."""
     before = me.log.mode
-    if mode != before:
+    if _log.is_news(me.log, mode):
         if _events.PLANNING in (before, mode) and _events.LEADING not in (before, mode):
             _log.blame(me.log, _steering.reason(me.steering, me.rounds), 0)
         _phases.explain(me, mode)

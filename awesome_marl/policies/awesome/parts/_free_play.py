@@ -77,6 +77,13 @@ def account(me: FreePlayer, joint: Ints, others: int) -> tuple[float, bool]:
     return reward, have_changed
 
 
+def weigh_leading(me: FreePlayer, earned: float, others_changed: bool) -> None:
+    was_leading, before = _leading.is_leading(me.leading), me.leading.current
+    _leading.observe(me.leading, earned, others_changed)
+    if was_leading and _leading.is_leading(me.leading) and me.leading.current != before:
+        _log.blame(me.log, _events.NEXT_LEAD, 0)
+
+
 def choose(me: FreePlayer) -> None:
     if _leading.is_leading(me.leading):
         me.plan = me.leading.strategies[me.leading.current]

@@ -22,6 +22,15 @@ def blame(log: Log, cause: int, detail: int) -> None:
         log.cause, log.detail = cause, detail
 
 
+def overrule(log: Log, cause: int, detail: int) -> None:
+    """A change of phase matters more than what free play did in the same round."""
+    log.cause, log.detail = cause, detail
+
+
+def is_news(log: Log, mode: int) -> bool:
+    return mode != log.mode or log.cause != NONE
+
+
 def enter(log: Log, rounds: int, mode: int) -> None:
     log.rows[_events.log_event(log.rows, rounds, log.cause, log.detail), 3] = mode
     log.mode, log.cause = mode, NONE

@@ -38,7 +38,7 @@ def grow_older(skeleton: Skeleton, rounds: int) -> None:
 def begin(me: Agent, phase: int, cause: int, detail: int) -> None:
     me.skeleton.phase, me.skeleton.age = phase, 0
     _equilibrium.start_again(me.equilibrium)
-    _log.blame(me.log, cause, detail)
+    _log.overrule(me.log, cause, detail)
 
 
 def call_the_roll(me: Agent, is_restart: bool, cause: int) -> None:
@@ -80,7 +80,7 @@ def mode(me: Agent) -> int:
 
 def explain(me: Agent, mode: int) -> None:
     """Log the mode if it is new. A change of phase has given its cause already."""
-    if mode != me.log.mode:
+    if _log.is_news(me.log, mode):
         _free_play.explain(me, mode)
         _log.enter(me.log, me.rounds, mode)
 

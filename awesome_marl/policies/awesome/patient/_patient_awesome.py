@@ -69,7 +69,7 @@ class PatientAwesome(_cooperative.CooperativeAwesome):
                 _cooperative.account(me, joint, others)
             _signs.observe(me.signs, me.model, others, me.rounds)
             _teaching.observe(me.teaching, me.table, others, me.plan)
-            _teaching.decide(me.teaching, me.signs, me.rounds)
+            _decide_on_lessons(me)
         _model.move_on(me.model, me.planner.joints, own, others)
         _skeleton.advance(me, joint)
         _cooperative.look_ahead(me)
@@ -88,6 +88,13 @@ class PatientAwesome(_cooperative.CooperativeAwesome):
 
 def _is_in_a_lesson(me: _PatientAgent) -> bool:
     return me.skeleton.phase == FREE and _teaching.is_teaching(me.teaching)
+
+
+def _decide_on_lessons(me: _PatientAgent) -> None:
+    was_teaching, before = _teaching.is_teaching(me.teaching), me.teaching.current
+    _teaching.decide(me.teaching, me.signs, me.rounds)
+    if was_teaching and _teaching.is_teaching(me.teaching) and me.teaching.current != before:
+        _log.blame(me.log, _events.NEXT_LESSON, 0)
 
 
 def _choose(me: _PatientAgent) -> None:
@@ -113,7 +120,7 @@ def _mode(me: _PatientAgent) -> int:
 
 def _explain(me: _PatientAgent) -> None:
     before, mode = me.log.mode, _mode(me)
-    if mode != before:
+    if _log.is_news(me.log, mode):
         if _events.TEACHING in (before, mode):
             _log.blame(me.log, _teaching.reason(me.teaching, me.signs, me.rounds), 0)
         _cooperative.explain(me, mode)

@@ -18,8 +18,8 @@ UNTRAINED_ROUNDS = (48, 1000)
 PREDICTABLE, UNEVEN = 4.0, 4.0
 """By how much the model's score, or that of their frequencies, must beat uniform play's."""
 FIRST_ROUNDS, SETTLED, SETTLED_ROUNDS = 50, 0.95, (1000, 1250)
-"""They have settled if they varied in the first rounds, and a row that no lesson wants has over
-that share of a block that ends between those rounds. An earlier lesson would hurt a short match."""
+"""They have settled if a row that no lesson wants, and that did not fill the first rounds, has
+that share of a block which ends between those rounds. Earlier lessons would hurt short matches."""
 QUICK_LEARNING = 6000
 """That sign holds until this round."""
 SHORTEST_BLOCK, BLOCK_GROWTH = 50, 0.2

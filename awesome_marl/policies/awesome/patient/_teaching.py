@@ -102,8 +102,10 @@ def choose(teaching: Teaching, signs: _signs.Signs, plan: Floats) -> None:
 
 def reason(teaching: Teaching, signs: _signs.Signs, rounds: int) -> int:
     """Why a lesson has just begun or ended."""
-    if is_teaching(teaching):
-        return _events.LEARNING if rounds < signs.changing_until else _events.UNTRAINED
+    if is_teaching(teaching) and rounds >= signs.changing_until:
+        return _events.UNTRAINED
+    if is_teaching(teaching):  # An alarm holds for longer than their settling does.
+        return _events.LEARNING if signs.changing_until > _signs.QUICK_LEARNING else _events.STUCK
     if not _signs.are_learning(signs, rounds):
         return _events.SETTLED
     return _events.LESSONS_SPENT if _is_spent(teaching, rounds) else _events.LESSON_FAILED

@@ -10,7 +10,7 @@ import numpy as np
 from awesome_marl import CountGame, kit
 from awesome_marl.kit import About, EquilibriumLike, Floats, GameLike, Ints
 from awesome_marl.policies.awesome._events import EQUILIBRIUM, FREE, ROLL_CALL
-from awesome_marl.policies.awesome.parts import _equilibrium, _free_play, _labels, _leading
+from awesome_marl.policies.awesome.parts import _equilibrium, _free_play, _labels
 from awesome_marl.policies.awesome.parts._base import InformedLearner, commitments_in, table_of
 from awesome_marl.policies.awesome.parts._ledgers import Ledgers, equilibrium_surpluses
 from awesome_marl.policies.awesome.parts._skeleton import Skeleton, explain, mode
@@ -78,7 +78,7 @@ class SafeAwesome(InformedLearner):
             _free_play.watch(me, joint[me.player], others, 0.0)
         if phase == FREE:
             earned, have_changed = _free_play.account(me, joint, others)
-            _leading.observe(me.leading, earned, have_changed)
+            _free_play.weigh_leading(me, earned, have_changed)
         _skeleton.advance(me, joint)
         _choose(me)
         # The match may be able to skip rounds from here.
