@@ -36,12 +36,13 @@ class Bookkeeping(NamedTuple):
 
     def journal_of(self, match: Fixture) -> Journal:
         generations = [self.generations.get(label or "", 0) for label in match.lineup]
-        keep = functools.partial(self._keep, self.names[match]) if match in self.names else None
+        keep = functools.partial(self._keep, match) if match in self.names else None
         return Journal(self.recorded.get(match, ()), keep, generations)
 
-    def _keep(self, name: str, call: Call) -> None:
+    def _keep(self, match: Fixture, call: Call) -> None:
+        line = json.dumps({"version": VERSION, "policy": match.lineup[call["seat"]]} | call)
         try:
-            self.send(name, json.dumps({"version": VERSION} | call))
+            self.send(self.names[match], line)
         except Exception as error:  # A cluster has many errors for a lost connection.
             raise UnstoredCallError(f"a paid call could not be stored: {error}") from None
 
@@ -63,3 +64,13 @@ def read_calls(folder: Path, name: str) -> list[Call]:
     if newer := [call["version"] for call in calls if call["version"] > VERSION]:
         raise InputError(f"{path} has format version {newer[0]}; upgrade awesome-marl")
     return calls
+
+
+def has_answers(folder: Path, label: str, generation: int) -> bool:
+    """Whether that policy has been paid for any action."""
+    return any(
+        (call["policy"], call["generations"][call["seat"]], call["is_clear"])
+        == (label, generation, True)
+        for path in (folder / FOLDER).glob("*.jsonl")
+        for call in read_calls(folder, path.stem)
+    )

@@ -4,12 +4,13 @@ import contextlib
 import json
 import shlex
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from awesome_marl import __version__
 from awesome_marl._errors import InputError
 from awesome_marl.arena.match._curves import checkpoint_rounds
+from awesome_marl.arena.tournament._calls import has_answers
 from awesome_marl.arena.tournament._fingerprint import is_unchanged, package_digest
 from awesome_marl.arena.tournament._plan import Field, Terms, seating_of
 from awesome_marl.arena.tournament._programme import Programme
@@ -21,7 +22,7 @@ from awesome_marl.games._stage_game import StageGame
 
 
 @contextlib.contextmanager
-def configuring(store: Store, programme: Programme, replay: Iterable[str]) -> Iterator[None]:
+def configuring(store: Store, programme: Programme, replay: Sequence[str]) -> Iterator[None]:
     """Start or extend the run. A conflict, or an error within the block, changes nothing."""
     games, entrants, field, seeds, terms, metrics, _ = programme
     if stored := store.settings:
@@ -47,6 +48,9 @@ def configuring(store: Store, programme: Programme, replay: Iterable[str]) -> It
         was = store.sql.execute("SELECT label, identity FROM policies").fetchall()
         renewed = Counter({*replay, *(label for label, it in was if wanted.get(label) != it)})
         _reconcile(store, "policies", "policy", HAS_SEATED, wanted)
+        for label in sorted(renewed.keys() & entrants.keys() - {*replay}):
+            if has_answers(store.folder, label, stored.get("generations", {}).get(label, 0)):
+                raise outdated(store, [label], "has changed since its calls were paid for")
         store.sql.execute("DELETE FROM matches WHERE seed >= ?", (seeds,))
         store.sql.executemany(
             "INSERT OR IGNORE INTO games VALUES (?, ?, ?)",

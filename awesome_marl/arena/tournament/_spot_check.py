@@ -17,6 +17,7 @@ from awesome_marl.arena.tournament._plan import Fixture
 from awesome_marl.arena.tournament._programme import Programme
 from awesome_marl.arena.tournament._store import Store
 from awesome_marl.arena.tournament._worker import SKIPPED, Batch, Outcome, run_batch
+from awesome_marl.seating.text._journal import REWORDED
 
 _GAMES_FOR_A_BUILT_IN = 20
 _GAMES_FOR_OTHERS = 2
@@ -39,6 +40,12 @@ def changed_policies(
 
     stored = {it.match: it for label in suspects for it in _samples(store, programme, label)}
     now = replay(list(stored))
+    reworded = {
+        label
+        for match, outcome in now.items()
+        for seat, label in enumerate(match.lineup)
+        if label and outcome.reason == REWORDED.format(seat)
+    }
     differing = [match for match in now if not agree(now[match], stored[match])]
     again = replay(differing)
     fickle = [match for match in again if not agree(again[match], now[match])]
@@ -49,7 +56,7 @@ def changed_policies(
             stacklevel=2,
         )
         differing = [match for match in differing if set(culprits).isdisjoint(match.labels)]
-    return _blamed(differing)
+    return sorted({*_blamed(differing), *reworded})
 
 
 def _unrepeatable(

@@ -29,7 +29,7 @@ from awesome_marl.seating._global_seeds import seeded_globals
 from awesome_marl.seating._plugins import Plugin
 from awesome_marl.seating._registry import can_be_rewound, make_policy
 from awesome_marl.seating._viewpoint import UnknownSeatWarning
-from awesome_marl.seating.text._journal import journal
+from awesome_marl.seating.text._journal import journal, unasked
 
 CHECKPOINTS = 48
 PLAYED, SKIPPED, FAILED = "ok", "skipped", "failed"
@@ -120,8 +120,8 @@ def _run_match(batch: Batch, match: Fixture) -> Outcome:
                 policies = [_seat(batch, match, seat, seed) for seat in range(game.n_players)]
                 result = play_checked(game, policies, seed, stops, batch.terms.noise, trace=trace)
             metrics, curves = match_metrics(result), _curves(result, match, batch.terms.rounds)
-            # A metric must give the same with traces as without.
-            own, reason = measured(dataclasses.replace(result, trace=None), batch.metrics)
+            with unasked():  # A metric may not pay for calls, or depend on there being traces.
+                own, reason = measured(dataclasses.replace(result, trace=None), batch.metrics)
         metrics["own"] = own
         if batch.terms.end_probability:
             metrics["match"]["rounds"] = result.rounds

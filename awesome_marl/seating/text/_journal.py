@@ -12,6 +12,7 @@ from awesome_marl.learning._context import setting
 
 Call = dict[str, Any]
 """Its `round`, `prompt`, `reply` or `error`, and whether it `is_clear`. A journal adds more."""
+REWORDED = "the first prompt of seat {} is not the one that was stored"
 
 
 class Journal:
@@ -52,6 +53,9 @@ class Journal:
 
     def before_calling(self) -> None:
         if self._keep is None:
+            seat = self._place["seat"]
+            if self._place["round"] == 1 and any(key[0] == seat for key in self._recorded):
+                raise InputError(REWORDED.format(seat))  # No other seat can have caused that.
             raise InputError("that would take a call to a language model, which is not made here")
 
     def note(self, call: Call) -> None:

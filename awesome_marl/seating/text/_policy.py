@@ -96,7 +96,7 @@ def from_text(
 def _filled(template: str, parts: dict[str, Any]) -> str:
     try:
         return template.format_map(parts)
-    except (KeyError, IndexError, ValueError, AttributeError) as error:
+    except (KeyError, IndexError, ValueError, AttributeError, TypeError) as error:
         raise InputError(
             f"the prompt's template cannot be filled in ({type(error).__name__}: {error}). Its "
             f"parts are {', '.join(parts)}; write any other brace twice"

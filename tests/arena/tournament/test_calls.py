@@ -128,7 +128,9 @@ def test_more_tries_keep_the_calls_but_another_model_or_a_replay_does_not(provid
     provider.run(am.from_text(names["ask"], tries=2, pause=0))
     assert provider.new_calls() == 12
     other = am.from_text(lambda prompt, ask=names["ask"]: ask(prompt), tries=1)
-    provider.run(other)
+    with pytest.raises(am.InputError, match="has changed since its calls were paid for"):
+        provider.run(other)
+    provider.run(other, replay=["model"])
     assert provider.new_calls() == 12
     (provider.folder / "down").unlink()
     provider.run(other)
@@ -146,6 +148,23 @@ def test_a_stored_match_that_cannot_be_recalled_is_kept_and_not_paid_for(provide
     with pytest.warns(UserWarning, match="would take a call to a language model"):
         after = provider.run(metrics={"sum": lambda it: it.welfare}).to_pandas()["mean_reward"]
     assert provider.new_calls() == 20 and after.equals(before)
+
+
+def test_a_changed_prompt_is_noticed_without_a_call(provider, warm_workers):
+    exec((provider.folder / "fake.py").read_text(), names := {})
+    (framing := provider.folder / "framing").write_text("Peace")
+    model = am.from_text(names["ask"], prompt=lambda parts: framing.read_text() + parts["history"])
+    provider.run(model)
+    framing.write_text("War")
+    with pytest.raises(am.InputError, match="has results for 'model', which has changed"):
+        provider.run(model, seeds=2)
+    assert provider.new_calls() == 20
+
+
+def test_a_metric_may_not_ask(provider, warm_workers):
+    with pytest.warns(UserWarning, match="metric more failed: that would take a call"):
+        provider.run(metrics={"more": lambda it: am.play(it.game, it.policies, 5).welfare})
+    assert provider.new_calls() == 20
 
 
 def test_a_line_that_was_cut_short_costs_only_its_own_call(provider, warm_workers):
