@@ -91,7 +91,7 @@ class _AfterImport:
             execute = spec.loader.exec_module
 
             def execute_and_tell(module: ModuleType) -> None:
-                del spec.loader.exec_module
+                vars(spec.loader).pop("exec_module", None)  # Another such hook may have done so.
                 execute(module)
                 self._then()
 

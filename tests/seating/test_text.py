@@ -2,6 +2,8 @@
 
 import pickle
 import random
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -245,6 +247,16 @@ def test_a_local_model_follows_the_seed_and_leaves_others_draws_alone():
         and (first[:, 1] == without[:, 1]).all()
         and 5 < first[:, 0].sum() < 35
     )
+
+
+def test_a_model_may_import_pytorch_at_its_first_call():
+    pytest.importorskip("torch")
+    script = (
+        "import awesome_marl as am\n"
+        "model = am.from_text(lambda it: 'defect' * len(__import__('torch').ones(1)), tries=1)\n"
+        "am.play('prisoners_dilemma', [model, 'nash'], 2)\n"
+    )
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True).stderr == b""
 
 
 def test_in_an_env_frozen_pickled_and_without_a_seed():
