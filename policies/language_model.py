@@ -7,6 +7,7 @@ stop it, the same command goes on from the round that it reached.
 """
 
 import functools
+import sys
 
 import awesome_marl as am
 
@@ -31,7 +32,7 @@ def ask(prompt):
     return answer["generated_text"][-1]["content"]
 
 
-model = am.from_text(ask, memory=5, tries=8)
+model = am.from_text(ask, memory=5, tries=8, pause=0)
 
 if __name__ == "__main__":
     result = am.tournament(
@@ -43,7 +44,9 @@ if __name__ == "__main__":
         trace=True,
         out="runs/language_model",
     )
+    if result.failed:
+        sys.exit(f"{result.failed} matches failed. See runs/language_model/report.html for why.")
     rounds, calls = result.to_pandas("traces"), result.to_pandas("calls")
-    print(f"{result.played} matches played and {result.failed} failed, with {len(calls)} calls")
+    print(f"{result.played} matches played, with {len(calls)} calls")
     rounds["cooperation"] = rounds["action"] == 0
     print(rounds.groupby(["policy", "opponents"])[["reward", "cooperation"]].mean().round(2))
