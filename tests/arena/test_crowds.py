@@ -140,6 +140,6 @@ def test_a_tournament(tmp_path):
 
 def test_curves_that_cannot_fit_are_refused_before_any_policy_is_made(monkeypatch):
     monkeypatch.setattr("awesome_marl._checks._physical_memory", lambda: 32e9)
-    message = "5,000 players at 100,000 checkpoints would need about 36.0 GB"
+    message = "5,000 players at 100,000 checkpoints would need about 36.1 GB"
     with pytest.raises(am.InputError, match=message):
         am.play("el_farol(players=5000)", ["no such"] * 5000, 1e5, checkpoints=range(1, 100_001))

@@ -20,8 +20,9 @@ _BATCH_CELLS = 500_000
 
 
 def require_room_for_curves(game: StageGame, checkpoints: int) -> None:
-    """A checkpoint has five figures for each seat, and its strategy and counts, copied once."""
-    numbers = checkpoints * (5 * game.n_players + 4 * sum(game.action_counts))
+    """A checkpoint has five figures for each seat, and strategies and counts, copied once."""
+    by_action = sum(game.action_counts) + sum(game.action_counts[:MOST_SEATS])
+    numbers = checkpoints * (5 * game.n_players + 2 * by_action)
     what = f"the curves of {game.n_players:,} players at {checkpoints:,} checkpoints"
     require_room(numbers * np.dtype(np.float64).itemsize, what)
 
@@ -33,7 +34,8 @@ class Recorder:
         """The checkpoints are to come after these rounds."""
         self._game, self._policies, self._tally = game, policies, tally
         self._rounds, most = np.array(stops, dtype=np.int64), len(stops)
-        self._strategies, self._counts = np.full((2, most, sum(game.action_counts)), np.nan)
+        self._strategies = np.full((most, sum(game.action_counts)), np.nan)
+        self._counts = np.full((most, sum(game.action_counts[:MOST_SEATS])), np.nan)  # For plots.
         self._rewards, self._regrets, self._adapting, self._restarts = np.full(
             (4, most, game.n_players), np.nan
         )
@@ -134,9 +136,9 @@ class Recorder:
             return
         snapshots = self._snapshots[: rows.stop - rows.start]
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):  # Round 0 has no mean.
-            self._rewards[rows], self._regrets[rows], self._counts[rows] = self._tally.measure(
-                snapshots, self._rounds[rows]
-            )
+            rewards, regrets, counts = self._tally.measure(snapshots, self._rounds[rows])
+        self._rewards[rows], self._regrets[rows] = rewards, regrets
+        self._counts[rows] = counts[:, : self._counts.shape[1]]
 
 
 def _shown(policy: object, n_actions: int) -> Floats:
