@@ -22,6 +22,16 @@ class Mine:
     def act(self, observation): return {action}
     def observe(self, observation, reward): pass
 """
+# Unseeded draws would give two matches the same mean about one time in a hundred. This never does.
+FICKLE = """
+class Mine:
+    def __init__(self):
+        with open({tally!r}, "a") as made:
+            made.write(".")
+            self.dares = made.tell()
+    def act(self, observation): return int(self.dares > 0)
+    def observe(self, observation, reward): self.dares -= 1
+"""
 
 
 def mean_reward(result):
@@ -95,8 +105,7 @@ def test_a_changed_file_of_weights_is_noticed(tmp_path):
 
 @pytest.mark.usefixtures("warm_workers")
 def test_a_policy_that_ignores_its_seed_can_still_be_resumed(tmp_path):
-    action = "int(numpy.random.default_rng().random() < 0.5)"
-    (tmp_path / "mine.py").write_text("import numpy" + CLASS.format(action=action))
+    (tmp_path / "mine.py").write_text(FICKLE.format(tally=str(tmp_path / "made.txt")))
     run(f"{tmp_path}/mine.py:Mine", out=tmp_path, rounds=3000)
     with pytest.warns(UserWarning, match="plays differently each time"):
         assert run(f"{tmp_path}/mine.py:Mine", out=tmp_path, rounds=3000, seeds=2).reused == 3
@@ -105,8 +114,7 @@ def test_a_policy_that_ignores_its_seed_can_still_be_resumed(tmp_path):
 @pytest.mark.parametrize("opponent", ["cycle", "{}/steady.py:Mine"])
 @pytest.mark.usefixtures("warm_workers")
 def test_only_the_policy_that_ignores_its_seed_is_blamed(tmp_path, opponent):
-    action = "int(numpy.random.default_rng().random() < 0.5)"
-    (tmp_path / "mine.py").write_text("import numpy" + CLASS.format(action=action))
+    (tmp_path / "mine.py").write_text(FICKLE.format(tally=str(tmp_path / "made.txt")))
     (tmp_path / "steady.py").write_text(CLASS.format(action=0))
     options = {"out": tmp_path, "rounds": 3000, "opponents": opponent.format(tmp_path)}
     run(f"{tmp_path}/mine.py:Mine", **options)
