@@ -69,6 +69,7 @@ class SafeAwesome(InformedLearner):
 
     def after_reset(self) -> None:
         _choose(self.me)
+        explain(self.me, mode(self.me))
 
     @staticmethod
     def rule(me: SafeAgent, actions: Ints, reward: float) -> None:
@@ -81,6 +82,7 @@ class SafeAwesome(InformedLearner):
             _free_play.weigh_leading(me, earned, have_changed)
         _skeleton.advance(me, joint)
         _choose(me)
+        explain(me, mode(me))
         # The match may be able to skip rounds from here.
         me.wants_python = phase == ROLL_CALL and me.skeleton.phase == EQUILIBRIUM
 
@@ -102,4 +104,3 @@ def _choose(me: SafeAgent) -> None:
     else:
         _equilibrium.prescribe(me.equilibrium, me.player, me.plan)
     _labels.write(me.labels, me.player, me.plan, me.strategy)
-    explain(me, mode(me))
