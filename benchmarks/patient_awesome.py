@@ -1,7 +1,7 @@
 """Patient AWESOME against neural learners.
 
 Usage: python benchmarks/patient_awesome.py [screening] [teaching] [longer] [dilemmas] [library]
-`library` needs the sb3 extra. No game, seed or quicker setting here played a part in choosing its
+`library` needs the sb3 extra. No game, seed or quicker setting here was used to tune its
 constants. cooperative_awesome.py, axelrod_field.py, crandall.py and safe_awesome.py have its other
 figures.
 """
@@ -38,6 +38,7 @@ FIXED_LESSONS = [
     f"memory_one(probabilities={[after_cooperation, after_defection] * 2}, first=0)"
     for after_cooperation, after_defection in [(1, 1), (1, 0.5), (1, 0), (0.7, 0), (0, 0)]
 ]
+TIT_FOR_TAT = 2
 
 
 def against(learner, rivals, step=1, rounds=ROUNDS):
@@ -120,6 +121,7 @@ def short_matches(rivals, n_games, fixed_lessons=()):
         if fixed_lessons:
             fixed = np.array([in_dilemmas(it, rival, n_games) for it in fixed_lessons])
             best = fixed[..., :1].argmax(axis=0, keepdims=True)
+            rewards["tit for tat"] = fixed[TIT_FOR_TAT]
             rewards["the best fixed lesson"] = np.take_along_axis(fixed, best, axis=0)[0]
         for learner, both in rewards.items():
             cells = [f"{own.mean():.2f} ({own.min():.2f})" for own in both[..., 0]]
@@ -129,7 +131,7 @@ def short_matches(rivals, n_games, fixed_lessons=()):
 
 
 def dilemmas():
-    short_matches([f"{name}(reward_units=game)" for name in ("ppo", "a2c")], 30, FIXED_LESSONS)
+    short_matches([f"{name}(reward_units=game)" for name in ("ppo", "a2c")], 200, FIXED_LESSONS)
 
 
 def library():
