@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from inspect import isfunction
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -72,7 +72,8 @@ def load_game(source: GameLike, **options: object) -> StageGame:
         if isinstance(source, str | os.PathLike):
             game, origin = load_file(source, options, notes), f"{source}: "
         else:
-            game, origin = read_or_advise(partial(read_frame, source), _checked(options), notes), ""
+            read, size = partial(read_frame, source), cast(Any, source).size
+            game, origin = read_or_advise(read, size, _checked(options), notes), ""
         for notice in notes:
             warnings.warn(origin + notice, stacklevel=2)
         return game

@@ -65,7 +65,9 @@ def _find_delimiter(text: str) -> str:
     if sum(map(len, lines)) > _SAMPLE_CHARACTERS:  # The starts of a few wide lines say enough.
         lines = [line[:2000] for line in lines[:20]]
         lines = [line[: line.rfind('",') + 1] if line.count('"') % 2 else line for line in lines]
-    sample = re.sub("±[0-9.]+", "", PERCENT.sub("", SAMPLE_SIZE.sub("", "\n".join(lines))))
+    sample = re.sub(
+        r"±[0-9.]+| / \W?[0-9.]+", "", PERCENT.sub("", SAMPLE_SIZE.sub("", "\n".join(lines)))
+    )
     if re.search(r"(?<!\w)[0-9]", uncommented := COMMENT.sub("", sample)):
         sample = uncommented
     outside = _ENCLOSED.sub("0", sample)

@@ -22,7 +22,6 @@ from awesome_marl.games._formats._surroundings import COMMENT, unwrappings
 from awesome_marl.games._formats._table import read_table
 from awesome_marl.games._formats._text import decode
 from awesome_marl.games._formats._xlsx import read_xlsx
-from awesome_marl.games._payoffs import describe_size
 from awesome_marl.games._stage_game import StageGame
 
 MAX_FILE_BYTES = 1_000_000_000
@@ -47,7 +46,7 @@ def read_game_file(path: Path, options: ReadOptions, notices: Notes) -> StageGam
         with path.open("rb") as file:
             data = file.read() if path.is_file() else file.read(MAX_FILE_BYTES + 1)
         _check_bytes(len(data))
-        return read_or_advise(functools.partial(read_game_bytes, data), options, notices)
+        return read_or_advise(functools.partial(read_game_bytes, data), len(data), options, notices)
     except InputError as error:
         raise type(error)(f"{path}: {error}") from None
     except OSError as error:
@@ -77,18 +76,29 @@ def read_game_bytes(data: bytes, options: ReadOptions, notices: Notes) -> StageG
                 return read(text)
         if re.match(r"\s*(\{\s*[\"'}]|\[\s*[\[{])", text):
             return read_json(text, options, notices)
-    refusal = Misfit("")
-    for bare, size in unwrappings(text):
+    return _read_unwrapped(text, options, notices)
+
+
+def _read_unwrapped(text: str, options: ReadOptions, notices: Notes) -> StageGame:
+    """The first reading that fits. One of a single row waits, since that may be the size line."""
+    found, refusal = None, Misfit("the numbers above the table are not its size")
+    for bare, size, notice in unwrappings(text):
         try:
             game = _read_table(bare, options, notes := Notes())
-        except Misfit as error:
-            refusal = refusal if size else error  # What was left out may have been no size.
+        except Misfit as error:  # What was left out was a size if the rest fits further.
+            refusal = error if not size or error.line > refusal.line else refusal
             continue
-        if size in ((), game.action_counts):
-            notes += [f"read the first two numbers as the size, {describe_size(size)}"] * bool(size)
-            notices.absorb(notes)
-            return game
-    raise refusal
+        counts = game.action_counts
+        if not found or (size and counts[0] > 1):
+            found = (game, notes, notice) if size in ((), counts, counts[:1], counts[1:]) else None
+        if found and found[0].action_counts[0] > 1:
+            break
+    if not found:
+        raise refusal
+    game, notes, notice = found
+    notices.absorb(notes)
+    notices.extend(filter(None, [notice]))
+    return game
 
 
 def _read_table(text: str, options: ReadOptions, notices: Notes) -> StageGame:

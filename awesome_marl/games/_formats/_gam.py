@@ -12,7 +12,7 @@ from awesome_marl.games._stage_game import StageGame
 
 def looks_like_gam(text: str) -> bool:
     """Tell GAM from a matrix of numbers between spaces, whose lines are equally long."""
-    if not re.match(r"\s*[0-9]+\s+[0-9]+(\s|\Z)", text):
+    if not re.match(r"\s*[0-9]+\s+[0-9]+(\s|\Z)", text) or re.search("[,;(%]", text[:200]):
         return False
     widths = [len(line.split()) for line in text.split("\n") if line.strip()]
     if len(widths) > 1 and len(set(widths)) == 1 and widths[0] > 1:

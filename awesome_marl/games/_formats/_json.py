@@ -8,7 +8,7 @@ import numpy as np
 from awesome_marl._errors import InputError, brief, suggest
 from awesome_marl.games._count_game import CountGame, counted_from_rows, others_spreads
 from awesome_marl.games._formats._arrays import player_first
-from awesome_marl.games._formats._json_keys import FORMAT, find_payoffs, keyed_game
+from awesome_marl.games._formats._json_keys import FORMAT, LABELS, find_payoffs, keyed_game
 from awesome_marl.games._formats._options import Notes, ReadOptions
 from awesome_marl.games._formats._text import parse_number, plain_signs
 from awesome_marl.games._payoffs import MAX_PAYOFFS, MAX_PLAYERS
@@ -18,7 +18,6 @@ VERSION = 2
 """It adds noise and count games. Others are written as version 1, which every release reads."""
 _COUNTED = "payoffs_by_spread"
 _NOISE = ("noise", "noise_kind")
-_LABELS = ("name", "player_names", "action_names")
 
 
 def read_json(text: str, options: ReadOptions, notes: Notes) -> StageGame:
@@ -39,7 +38,7 @@ def read_json(text: str, options: ReadOptions, notes: Notes) -> StageGame:
         raise InputError(f"the format version is {brief(document['version'])}, and {advice}")
     if _COUNTED in document:
         return _count_game(document)
-    options_read = (*_LABELS, *_NOISE) if "format" in document else _LABELS
+    options_read = (*LABELS, *_NOISE) if "format" in document else LABELS
     known = ("format", "version", "payoffs", *options_read)
     for key in sorted(document.keys() - known):
         notes.append(f"ignored the key {brief(key)}. {suggest(key, known)}")

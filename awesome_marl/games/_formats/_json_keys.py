@@ -14,6 +14,7 @@ from awesome_marl.games._payoffs import MAX_PLAYERS
 from awesome_marl.games._stage_game import StageGame
 
 FORMAT = "awesome-marl-game"
+LABELS = ("name", "player_names", "action_names")
 _PLAYERS_KEY = re.compile(r"(?:(row|first|a)|(col|column|second|b)|(?:p|u|player|agent|)(\d\d?))")
 _FILLER = re.compile(r"[\W_]|payoffs?|rewards?|utility|utilities|matrix|player(?!_?\d)")
 
@@ -31,7 +32,8 @@ def keyed_game(document: Any, options: ReadOptions, notes: Notes) -> StageGame |
     if n_players < 2 or not (widths == {n_players} or (widths, n_players) == ({1}, 2)):
         return None
     names = [list(dict.fromkeys(column)) for column in zip(*(it for it, _ in cells), strict=True)]
-    if widths != {1} and name_players(names[0]) and set(names[0]) != set(names[1]):
+    are_joint = widths != {1} or any("," in name for name in names[1])
+    if are_joint and name_players(names[0]) and set(names[0]) != set(names[1]):
         raise InputError(
             f"the keys {brief(names[0])} name players, not actions; put a table for each player "
             "in a list under 'payoffs'"
@@ -64,9 +66,12 @@ def find_payoffs(document: dict[str, Any], notes: Notes) -> dict[str, Any]:
         raise InputError(f"there is no 'payoffs' key among {brief(list(document))}")
     holder = found[0][1]
     seats = {_seat_named(path[-1]): path[-1] for path, its in found if its is holder}
+    seats = {seat: key for seat, key in seats.items() if isinstance(holder[key], list)}
     if len(found) > 1 and any(seats.keys() == {*range(it, it + len(found))} for it in (0, 1)):
         notes.append(f"read {[seats[it] for it in sorted(seats)]} as the players' tables, in order")
-        rest = {key: value for key, value in holder.items() if key not in seats.values()}
+        rest = {key: holder[key] for key in holder.keys() & LABELS}
+        if ignored := sorted(holder.keys() - rest.keys() - {*seats.values()}):
+            notes.append(f"ignored the keys {brief(ignored)}")
         return rest | {"format": FORMAT, "payoffs": [holder[seats[it]] for it in sorted(seats)]}
     if len(found) > 1:
         raise InputError(
@@ -88,12 +93,14 @@ def _seat_named(key: str) -> int:
 
 def _candidates(item: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:
     """The keys that lead to each, and the object that holds it."""
-    for key, value in item.items() if isinstance(item, dict) else enumerate(item):
+    pairs = list(item.items() if isinstance(item, dict) else enumerate(item))
+    has_a_seat = any(_seat_named(str(key)) >= 0 and _could_be_payoffs(it) for key, it in pairs)
+    for key, value in pairs:
         holds_objects = isinstance(value, list) and value and isinstance(value[0], dict)
         is_container = (holds_objects or isinstance(value, dict)) and len(path) < MAX_PLAYERS
         # A player's table with a bad first cell must not leave the other's to pass for the game.
         is_theirs = _seat_named(str(key)) >= 0 and type(value) is list and list in map(type, value)
-        if isinstance(item, dict) and (is_theirs or _could_be_payoffs(value)):
+        if isinstance(item, dict) and ((is_theirs and has_a_seat) or _could_be_payoffs(value)):
             yield (*path, str(key)), item
         elif inner := list(_candidates(value, (*path, str(key)))) if is_container else []:
             yield from inner

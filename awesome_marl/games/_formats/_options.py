@@ -27,6 +27,7 @@ class Misfit(InputError):
     def __init__(self, cause: str, *hints: str, is_vague: bool = False) -> None:
         super().__init__(cause)
         self.hints, self.is_vague, self.rows = hints, is_vague, list[str]()
+        self.line = int(place[1]) if (place := re.match(r"line (\d+)", cause)) else 0
 
 
 class Notes(list[str]):

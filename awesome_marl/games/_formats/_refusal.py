@@ -1,7 +1,7 @@
 """What to say when a table cannot be read: the cause, the rows as split, and options that work."""
 
 import dataclasses
-import re
+import itertools
 import statistics
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -14,6 +14,7 @@ from awesome_marl.games._stage_game import StageGame
 
 Reader = Callable[[ReadOptions, Notes], StageGame]
 _SHOWN_ROWS, _SHOWN_CELLS = 5, 9
+_BYTES_FOR_ADVICE, _LEAST_TRIES = 300_000, 2
 _SIMPLEST = 'The simplest form that we read is:\n,L,R\nU,"3, 3","0, 5"\nD,"5, 0","1, 1"'
 
 
@@ -21,8 +22,7 @@ def refusal(error: InputError, rows: list[Row]) -> Misfit:
     """A bad cell may be the fault of the layout that was tried, so an odd row comes before it."""
     found = error if isinstance(error, Misfit) else Misfit(str(error))
     found = next(_oddities(list(filter(has_number, rows))), found) if found.is_vague else found
-    line = int(place[1]) if (place := re.match(r"line (\d+)", str(found))) else 0
-    found.rows = ["Its first rows were split into these cells:"]
+    line, found.rows = found.line, ["Its first rows were split into these cells:"]
     for row in rows[:_SHOWN_ROWS] + [it for it in rows[_SHOWN_ROWS:] if it[0].line == line]:
         cells = " | ".join(printable(cell.text)[:20] for cell in row[:_SHOWN_CELLS]).rstrip(" |")
         mark, more = ">" if row[0].line == line else " ", any(filled(row[_SHOWN_CELLS:]))
@@ -44,17 +44,21 @@ def _oddities(rows: list[Row]) -> Iterator[Misfit]:
         yield from (cell.error() for cell in odd if not is_numeric(cell.text))
 
 
-def read_or_advise(read: Reader, options: ReadOptions, notes: Notes) -> StageGame:
+def read_or_advise(read: Reader, size: int, options: ReadOptions, notes: Notes) -> StageGame:
+    """`size` is the bytes or cells that one reading parses."""
     try:
         return read(options, notes)
     except Misfit as error:
-        advice = list(_advice(read, options, error, {})) or [_SIMPLEST] * bool(error.rows)
+        tries = max(_BYTES_FOR_ADVICE // (size + 1), _LEAST_TRIES)
+        advice = list(_advice(read, options, error, tries)) or [_SIMPLEST] * bool(error.rows)
         raise Misfit("\n".join([str(error), *error.rows, *advice])) from None
 
 
-def _advice(read: Reader, options: ReadOptions, error: Misfit, given: Any) -> Iterator[str]:
+def _advice(read: Reader, options: ReadOptions, error: Misfit, tries: int) -> Iterator[str]:
     """Each of the error's hints that reads the table, perhaps with one of the next error's."""
-    for name, _, value in (hint.partition("=") for hint in error.hints):
+    waiting: list[tuple[Any, str]] = [({}, hint) for hint in error.hints]
+    for given, hint in itertools.islice(waiting, tries):
+        name, _, value = hint.partition("=")
         earlier = given.get(name, getattr(options, name)) if name == "skip_columns" else None
         tried, notes = given | {name: f"{earlier},{value}" if earlier else value}, Notes()
         try:
@@ -62,5 +66,4 @@ def _advice(read: Reader, options: ReadOptions, error: Misfit, given: Any) -> It
             passed = " and ".join(map(how_to_pass, tried, tried.values()))
             yield f"Pass {passed} to read it as {size}: {notes.how}."
         except InputError as later:
-            if isinstance(later, Misfit) and not given:
-                yield from _advice(read, options, later, tried)
+            waiting += [(tried, it) for it in getattr(later, "hints", ()) if not given]

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterator
 
 from awesome_marl.games._formats._cells import Lines, Row, filled, has_number, is_label, is_numeric
-from awesome_marl.games._formats._options import Misfit, Notes, ReadOptions
+from awesome_marl.games._formats._markup import LATEX_COMMENT
+from awesome_marl.games._formats._options import Misfit, Notes, ReadOptions, how_to_pass
 from awesome_marl.games._formats.layouts._fit import Table
 
 COMMENT = re.compile(r"^ *(?:#(?![0-9]|N/A|[A-Z/0]+[!?])|//).*", re.MULTILINE)
@@ -15,21 +16,26 @@ _SAMPLE_ROWS = 50
 # A block quote's marks, and comments in words, which may have passed for a header.
 _WRAPPING = re.compile(r"^ *(?:> ?)+(?=.*\||$)|^# [^\d\n]*$", re.MULTILINE)
 _LATEX_ROWS = re.compile(r"(?s)\A(?!.*\\begin)((?:[^&\n]*\n)*+)(?=.*\\\\)(.*&[^\n]*)")
-_SIZE_LINE = re.compile(r"(?:[^\d\n]*\n)*+ *(([1-9]\d{0,6})[ \t,;x\xd7]+([1-9]\d{0,6}))[ \t,;]*\n")
+_SIZE_LINE = re.compile(r"(?:[^\d\n]*\n)*+ *([1-9]\d{0,6}(?:[ \t,;x\xd7]+[1-9]\d{0,6})?)[ \t,;]*\n")
 
 
-def unwrappings(text: str) -> Iterator[tuple[str, tuple[int, ...]]]:
-    """The text, and then others to try if that is refused, each with any size that it must have."""
-    yield text, ()
-    bare = _LATEX_ROWS.sub(r"\1\\begin{matrix}\2\\end{matrix}", _WRAPPING.sub("", text))
+def unwrappings(text: str) -> Iterator[tuple[str, tuple[int, ...], str]]:
+    """The text, and others to try if it is refused, each with any size it must have, and notice."""
+    yield text, (), ""
+    if _LATEX_ROWS.match(bare := _WRAPPING.sub("", text)):
+        bare = _LATEX_ROWS.sub(r"\1\\begin{matrix}\2\\end{matrix}", LATEX_COMMENT.sub("", bare))
     if bare != text:
-        yield bare, ()
-    if (found := _SIZE_LINE.match(bare)) and min(size := (int(found[2]), int(found[3]))) > 1:
-        rest = bare[found.end(1) :]
-        yield bare[: found.start(1)] + rest, size
-        if [len(line.split()) for line in rest.strip().split("\n")] == [size[0] * size[1]] * 2:
-            rows = re.sub(rf"((?:\S+\s+){{{size[1]}}})", r"\1\n", rest.strip())  # A matrix a line.
-            yield f"{found[0]}\n" + rows.replace(" \n", "\n"), size
+        yield bare, (), ""
+    found = _SIZE_LINE.match(bare)
+    if found and min(size := tuple(map(int, re.findall("[0-9]+", found[1])))) > 1:
+        rest, notice = bare[found.end(1) :], f"read {found[1]!r} as the size"
+        yield bare[: found.start(1)] + rest, size, notice
+        widths = [len(line.split()) for line in rest.strip().split("\n")]
+        if size[1:] and widths == [size[0] * size[1]] * 2:
+            rows = re.sub(rf"((?:\S+\s+){{{size[1]}}})", r"\1\n", rest.strip())
+            notice += ", and each other line as one player's matrix"
+            notice += f"; for pairs, pass {how_to_pass('layout', 'split_pairs')}" * (size[0] == 2)
+            yield f"{found[0]}\n" + rows.replace(" \n", "\n"), size, notice
 
 
 def without_comments(lines: Lines, delimiter: str, notes: Notes) -> Lines:

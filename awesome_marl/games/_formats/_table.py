@@ -14,7 +14,8 @@ from awesome_marl.games._stage_game import StageGame
 PERCENT = re.compile(r"(?<=[0-9])\s?%")
 # A bare count must follow a decimal, since `3 (5)` could be a pair.
 SAMPLE_SIZE = re.compile(
-    r"(?:(?<=[0-9%]) ?[(\[][nN] ?= ?|(?<=[.,][0-9]{2}) ?\()[0-9,]+[)\]](?![.,]?[0-9])"
+    r"(?:(?<=[0-9%]) ?[(\[][nN] ?= ?|(?:(?<=[.,]\d\d)|(?<=\.\d{3})|(?<=\.\d{4})) ?\()"
+    r"[0-9,]+[)\]](?![.,]?[0-9])"
 )
 _MARGIN = re.compile(r"(?<=[0-9%])±[0-9.]+(?:[eE][+-]?[0-9]+|,[0-9]+(?![^;]*±))?(?: ?%)?")
 _SLASH = re.compile(r"(?<=[0-9]) / (?=\W?[0-9])")

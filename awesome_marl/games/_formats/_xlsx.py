@@ -19,6 +19,7 @@ _MOST_SHEETS_TRIED = 5
 def read_xlsx(data: bytes, options: ReadOptions, notices: Notes) -> StageGame:
     tables = _read_sheets(data, options.sheet)
     numeric = [name for name, lines in tables.items() if _holds_numbers(lines)]
+    numeric = numeric or list(tables)[:1]  # Its numbers may need to be made plain.
     if not numeric:
         raise InputError("no sheet holds payoffs")
     if len(numeric) > 1:

@@ -1,6 +1,7 @@
 """Asking every recogniser, and reading the table if their answers leave one way to."""
 
 from collections.abc import Callable
+from operator import attrgetter
 
 from awesome_marl._errors import InputError
 from awesome_marl.games._formats._cells import filled, is_label
@@ -45,9 +46,10 @@ def read_layout(table: Table, notes: Notes) -> StageGame:
 
 def _best_fit(table: Table, layout: str | None) -> tuple[str, Fit]:
     fits, misfits = _ask(table, [layout] if layout else _PARTICULAR)
-    is_sure = any(fit.claim == Claim.SURE for fit in fits.values())
+    is_sure = any(fit.claim > Claim.LIKELY for fit in fits.values())
     if misfits and not is_sure:
-        raise min(misfits, key=lambda error: getattr(error, "is_vague", False))
+        plain_causes = [it for it in misfits if not getattr(it, "is_vague", False)]
+        raise plain_causes[0] if plain_causes else max(misfits, key=attrgetter("line"))
     if layout and not fits:
         raise InputError(f"the table is not laid out as {_LAYOUTS[layout][0]}")
     if not (layout or is_sure):

@@ -24,6 +24,7 @@ class Claim(enum.IntEnum):
     POSSIBLE = enum.auto()  # The grid is read, and a notice names this one.
     EQUAL = enum.auto()  # Neither is read until an option chooses.
     LIKELY = enum.auto()  # This one is read, and a notice names the grid.
+    NEARLY_SURE = enum.auto()  # It gives way only to one that is sure.
     SURE = enum.auto()
 
 
@@ -90,7 +91,7 @@ class Table(NamedTuple):
                 raise cell.error(f"holds {len(value)} payoffs; {USE_ROWS}")
             if len(value) != width:
                 raise cell.error()
-        if all(re.fullmatch("-?[0-9]+ ?/ ?[0-9]+", cell.text) for cell in cells):
+        if all(re.fullmatch(r"\W?[0-9]+ ?/ ?[0-9]+", cell.text) for cell in cells):
             first = cells[0].text
             self.notes.append(f"read {first!r} and its like as fractions; write pairs with commas")
         return np.array(values).T.reshape(width, *shape)

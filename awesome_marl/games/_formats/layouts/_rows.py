@@ -22,6 +22,7 @@ from awesome_marl.games._payoffs import MAX_PLAYERS, check_player_count
 
 _DIGIT = re.compile("[0-9]").search
 _INDEX_HEADINGS = ("", "id", "index", "#")
+_SEAT_HEADINGS = ("player", "agent", "seat", "side", "role", "player_id", "agent_id")
 _MOST_COLUMNS = 4 * MAX_PLAYERS
 _MOST_CHOICES_OF_COLUMNS = 100
 # In a table of the usual shape, a few missing rows are a fault and not a sign of another layout.
@@ -37,6 +38,10 @@ def joint_rows(table: Table) -> Fit | None:
         table, given = table.with_columns(range(1, table.width)), [at - 1 for at in given]
     elif table.header and not table.header[0].text and not is_forced:
         return None  # An empty corner marks a grid.
+    if counters := _counters(table, given):
+        table.notes.append(f"ignored the columns {', '.join(map(repr, counters.values()))}")
+        kept = [at for at in range(table.width) if at not in counters]
+        table, given = table.with_columns(kept), list(map(kept.index, given))
     if payoffs := given or _headings.payoff_columns(table):
         actions, claim = _actions_beside(table, payoffs, bool(given)), Claim.SURE
     else:
@@ -63,6 +68,16 @@ def _has_an_index(table: Table) -> bool:
     if not (table.header and is_numbered and table.header[0].text.lower() in _INDEX_HEADINGS):
         return False
     return table.width % 2 == 1 or _coverage(table, (1, 2)) == 1 or _is_text(table, 1)
+
+
+def _counters(table: Table, given: list[int]) -> dict[int, str]:
+    """A log's columns of seeds, rounds and the like, which could pass for actions."""
+    top = enumerate(cell.text for cell in table.header or ())
+    found = {at: it for at, it in top if _headings.counts_the_rows(it) and at not in given}
+    payoffs = given or (_headings.payoff_columns(table) if found else [])
+    others = [at for at in range(table.width) if at not in (*found, *payoffs)] if found else []
+    actions = [at for at in others if payoffs or _is_text(table, at)]
+    return found if len(actions) >= max(len(payoffs), 2) else {}
 
 
 def _actions_beside(table: Table, payoffs: list[int], were_given: bool) -> list[int]:
@@ -92,12 +107,16 @@ def _actions_beside(table: Table, payoffs: list[int], were_given: bool) -> list[
 
 
 def _actions_in_a_log(table: Table, others: list[int], n_players: int) -> list[int]:
-    """Rows repeat or are missing. A column of seeds covers too, so names come before numbers."""
+    """Rows repeat or are missing. Names come before numbers, unless those could all be actions."""
     varied = [at for at in others if _repeats(table, at) and _varies(table, at)]
     named = [at for at in varied if _is_text(table, at)]
-    found = named if len(named) >= n_players else varied
+    found = named if len(named) >= n_players > len(varied) - len(named) else varied
+    top = table.header or table.body[0]
+    for cell in (top[at] for at in varied if at not in found):
+        if cell.text.lower() in _SEAT_HEADINGS:
+            raise cell.error("gives each player a row; give each a column of payoffs instead")
     if len(found) > n_players:
-        top = [(table.header or table.body[0])[at] for at in found]
+        top = [top[at] for at in found]
         raise top[0].error("could be an action, as could too many others", *map(skipping, top))
     return found if len(found) == n_players else others[:n_players]
 
@@ -202,7 +221,7 @@ def _read(table: Table, n_players: int, claim: Claim) -> Fit:
         counts = f"{len(listed):,} joint actions, each with at least {fewest} and at most {most}"
         table.notes.append(f"averaged {len(rows):,} rows into {counts}")
         rows = [("", joint, np.mean(values, axis=0)) for joint, values in listed.items()]
-        claim = min(claim, Claim.LIKELY)
+        claim = min(claim, Claim.NEARLY_SURE)
     if lacks_diagonal := is_cross and all(joint[0] != joint[1] for _, joint, _ in rows):
         rows += [("", (action, action), [0.0]) for action in range(len(names[0]))]
     payoffs = assemble(rows, names)
