@@ -307,7 +307,7 @@ def test_a_frozen_class_may_mix():
     assert am.best_response(DILEMMA, am.freeze(Generous())).value == pytest.approx(4.6)
 
 
-@pytest.mark.parametrize("name", ["q_learning", "awesome", "ppo", "eventually_stationary"])
+@pytest.mark.parametrize("name", ["q_learning", "awesome", "ppo"])
 def test_a_learner_is_refused(name):
     with pytest.raises(am.InputError, match=rf"{name}, in seat 1, is still learning.*am\.freeze"):
         am.exploitability(DILEMMA, ["nash", name])
@@ -434,3 +434,51 @@ def test_as_a_tournaments_metric(tmp_path, warm_workers):
         DILEMMA, ["grim_trigger", COOPERATOR], out=tmp_path, metrics={"gain": gain}, **options
     )
     assert result.to_pandas()["gain"].tolist() == [0, 0, 2, 2]
+
+
+class Forbearing:
+    """It defects after so many defections in a row."""
+
+    def __init__(self, patience):
+        self.patience, self.streak = patience, 0
+
+    def act(self, observation):
+        self.streak = min(self.streak + 1, self.patience) if observation[1] else 0
+        return int(self.streak == self.patience)
+
+    def observe(self, observation, reward):
+        pass
+
+
+@pytest.mark.filterwarnings("ignore:.*plays according to recent rounds")
+@pytest.mark.parametrize("patience", [2, 4, 10, 10**6])
+def test_a_policy_that_counts_a_streak_is_refused_by_its_name(patience):
+    with pytest.raises(am.InputError, match=r"^Forbearing .* no exact answer"):
+        am.best_response(DILEMMA, [am.freeze(Forbearing(patience))])
+    with pytest.raises(am.InputError, match=r"^act .* no exact answer"):
+        am.best_response(DILEMMA, am.from_function(Forbearing(patience).act, player=1))
+
+
+@pytest.mark.filterwarnings("ignore:.*payoffs")
+@pytest.mark.parametrize("penalty", [1e7, 1e15, 1e18])
+@pytest.mark.parametrize("discount", [None, 0.999])
+def test_huge_penalties_for_most_actions_leave_the_value_exact(penalty, discount):
+    game = am.StageGame([[[3.3, 1], [4.4, 2], *[[-penalty] * 2] * 3], [[1, 0]] * 5])
+    lineup, rounds = ["cycle(actions=[0])"] * 2, 1 / (1 - (discount or 0))
+    assert am.best_response(game, lineup[0], discount=discount).value == pytest.approx(4.4 * rounds)
+    assert am.exploitability(game, lineup, discount=discount) == pytest.approx([1.1 * rounds, 0])
+
+
+def test_a_policy_that_has_yet_to_hand_over_is_not_sent_to_freeze():
+    later = 'eventually_stationary(policy="tit_for_tat", after=50, strategy=[0, 1])'
+    with pytest.raises(am.InputError, match="changes its policy in 50 rounds"):
+        am.best_response(DILEMMA, later)
+    played = am.play(DILEMMA, ["uniform", later], 50).policies[1]
+    assert am.best_response(DILEMMA, [played]).value == 1
+
+
+def test_a_best_response_starts_again_when_it_is_reset():
+    found = am.best_response(DILEMMA, "grim_trigger")
+    am.play(DILEMMA, [found.policy, "grim_trigger"], 1000, tremble=0.05)
+    found.policy.reset()
+    assert am.play(DILEMMA, [found.policy, "grim_trigger"], 100).mean_rewards[0] == found.value
