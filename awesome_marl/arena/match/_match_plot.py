@@ -182,7 +182,9 @@ def _draw_regrets(
     # The axis is linear within about one round's payoff range, and logarithmic beyond.
     size = 10 ** np.floor(np.log10(game._ranges.max() or 1))
     unit = 1 if 0.01 <= size <= 1000 else size
-    axes.set_yscale("symlog", linthresh=10 * size / unit)
+    decades = np.log10(max(np.nanmax(np.abs(regrets), initial=0) / size, 1))
+    # The linear part keeps its share of the axis, or else its labels would overlap.
+    axes.set_yscale("symlog", linthresh=10 * size / unit, linscale=np.clip(decades / 6, 1, 3))
     _draw_seats(axes, rounds + 1, regrets / unit, labels)
     axes.axhline(0, color=GREY, linewidth=0.8, zorder=0)
     axes.yaxis.get_major_locator().set_params(numticks=7)  # type: ignore[call-arg]
