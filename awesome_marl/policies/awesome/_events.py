@@ -72,6 +72,7 @@ LESSONS_SPENT = _kind("lesson_abandoned", "lesson abandoned, since lessons have 
 STUCK = _kind("lesson_begun", "lesson begun, since the others have settled on an unwanted reply")
 NEXT_LEAD = _kind("next_lead", "a commitment fell short of its promise, so it tries the next")
 NEXT_LESSON = _kind("next_lesson", "a lesson failed, so it tries the other")
+THRIFTIER_LESSON = _kind("next_lesson", "the others are slow, so it turns to the thriftier lesson")
 
 
 class _Entry(NamedTuple):

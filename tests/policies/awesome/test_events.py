@@ -4,6 +4,7 @@ import json
 import lzma
 import pickle
 
+import numpy as np
 import pytest
 from helpers import ROOT, run_cli, show
 from transcripts import Match
@@ -127,8 +128,16 @@ def test_a_stationary_opponent_is_not_said_to_learn():
 
 def test_a_move_straight_to_the_other_lesson_is_logged():
     rival = "eventually_stationary(policy='cycle(actions=[1])', after=150, strategy=[0.3, 0.7])"
-    agent = am.play("stag_hunt", [LARGE[3], rival], 3000).policies[0]
-    assert ("next_lesson", "teaching") in [(it.kind, it.mode) for it in agent.events]
+    assert "a lesson failed, so it tries the other" in reasons(
+        "tricky", LARGE[3], rival, rounds=3000
+    )
+
+
+def test_a_move_to_the_thriftier_lesson_is_not_called_a_failure():
+    payoffs = np.array([[1, 0], [0.8, 0.6]])
+    agent = am.play([payoffs, payoffs.T], [LARGE[3], "ppo"], 1500).policies[0]
+    moves = [(it.round, it.reason) for it in agent.events if it.kind == "next_lesson"]
+    assert moves == [(1000, "the others are slow, so it turns to the thriftier lesson")]
 
 
 @pytest.mark.parametrize("name", ["awesome", "fast_awesome"])

@@ -13,6 +13,7 @@ from scenarios import RPS, Automaton, ends_at_equilibrium, self_play_games
 
 import awesome_marl as am
 from awesome_marl import kit
+from awesome_marl.policies.awesome.parts._base import maximin_values
 from awesome_marl.policies.awesome.patient._lessons import lessons_in
 from awesome_marl.policies.awesome.patient._signs import SLOW_LEARNING
 
@@ -32,6 +33,31 @@ def test_the_dilemmas_lesson_turns_from_tit_for_tat_to_extortion():
     assert lesson.reply == 0 and lesson.threatens and gentle.tolist() == [0, 1]
     assert greedy == pytest.approx([0, 0.22 / 0.34])
     assert lesson.promise == pytest.approx(1 - 0.4 * greedy[1])
+    assert lesson.reward_is_dear and lesson.price == pytest.approx(0.15 / (lesson.promise - 0.2))
+
+
+def test_a_learner_is_drawn_part_way_if_no_threat_could_hold_it():
+    """One who complies gains 0.48 by straying, and could lose only 0.9 * 0.52 for it."""
+    payoffs = np.array([[0.52, 0], [1, 0.12]])
+    (lesson,) = lessons_in(am.StageGame([payoffs, payoffs.T]), 0)
+    assert lesson.reply == 0 and lesson.strategies[0, :, 0].tolist() == [0, 1]
+
+
+def test_the_frugal_style_may_threaten_what_only_an_untrained_learner_would_heed():
+    """In this stag hunt, the hare as a threat would tempt the other to hunt it too."""
+    payoffs = np.array([[1, 0], [0.8, 0.6]])
+    plain, stern = lessons_in(am.StageGame([payoffs, payoffs.T]), 0)
+    gentle, frugal, _ = stern.strategies[..., 0]
+    assert gentle.tolist() == [1, 1] and frugal.tolist() == [0, 1] and stern.thrift > plain.thrift
+    assert not (plain.reward_is_dear or stern.reward_is_dear)
+
+
+def margins(table, reply, style):
+    """The reply's least lead for one who complies, and its lead for one who plays at random."""
+    (threat, strategy), strays = style, np.delete(table, reply, axis=0)
+    leads = (table[reply] - strays) @ style.T
+    complying, at_random = 0.9 * np.array([table[reply], table.mean(0)]) @ (strategy - threat)
+    return leads.min(initial=1) + complying, leads.mean(axis=1).min(initial=1) + at_random
 
 
 @settings(max_examples=40)
@@ -40,25 +66,25 @@ def test_every_lesson_makes_its_reply_clearly_best_and_is_worth_giving(game):
     game = unit(game)
     player = game.n_players - 1
     own = game.payoffs[player].reshape(-1, game.action_counts[player])
-    for lesson in lessons_in(game, player):
+    values = maximin_values(game)
+    for lesson in (lessons := lessons_in(game, player)):
         reply = np.unravel_index(lesson.reply, game.action_counts[:-1])
         assert lesson.promise == pytest.approx(own[lesson.reply] @ lesson.strategies[-1, 1])
         assert lesson.promise > kit.maximin(own)[1] + 0.02
         assert lesson.strategies.sum(axis=-1) == pytest.approx(1) and lesson.strategies.min() >= 0
-        for (threat, strategy), other in (
-            (it, p) for it in lesson.strategies for p in range(player)
-        ):
+        styles = lesson.strategies
+        for other in range(player):
             table = game.payoffs[other][(*reply[:other], slice(None), *reply[other + 1 :])]
-            punishment = 0.9 * table[reply[other]] @ (strategy - threat)
-            for now in table @ threat, table @ strategy:
-                assert (
-                    now[reply[other]] + punishment - np.delete(now, reply[other]) > 0.0199
-                ).all()
+            strict, first = np.transpose([margins(table, reply[other], it) for it in styles])
+            both_gain = (own[lesson.reply] > values[player]) & (table[reply[other]] > values[other])
+            is_part_way = lesson.threatens and len(lessons) == 1 and both_gain.any()
+            assert first.min() > 0.0199 and (strict[::2].min() > 0.0199 or is_part_way)
         assert game.n_players == 2 or not lesson.threatens
 
 
 def test_there_is_nothing_to_teach_in_a_zero_sum_game():
-    assert lessons_in(unit(RPS), 0) == []
+    for game in [RPS, *(f"random_zero_sum(actions=[3, 3], seed={it})" for it in range(5))]:
+        assert lessons_in(unit(game), 0) == lessons_in(unit(game), 1) == []
 
 
 @pytest.mark.parametrize(
@@ -71,6 +97,19 @@ def test_it_teaches_ppo_what_cooperative_awesome_does_not(game, lead):
         for it in (OURS, PARENT)
     )
     assert ours - theirs > lead * span
+
+
+def test_it_earns_more_from_the_default_ppo_than_tit_for_tat_does():
+    ours, fixed = (
+        np.mean([am.play(DILEMMA, [it, "ppo"], 15_000, seed).mean_rewards[0] for seed in range(3)])
+        for it in (OURS, "tit_for_tat")
+    )
+    assert ours > fixed + 0.5
+
+
+def test_it_begins_no_lesson_within_the_200_turns_of_axelrods_dilemma():
+    result = am.play(DILEMMA, [OURS, "uniform"], 300, 0)
+    assert [it.round for it in result.policies[0].events if it.kind == "lesson_begun"] == [200]
 
 
 def test_it_teaches_two_learners_at_once():

@@ -87,10 +87,13 @@ def test_it_explores_a_tenth_as_much_while_it_plans():
 class Classroom:
     """The part that teaches, alone. Both lessons ask for row 1, and the maximin value is 0.5."""
 
-    def __init__(self, promises=(0.9,), threatens=False, learning_until=10**9):
+    def __init__(self, promises=(0.9,), learning_until=10**9, **traits):
+        """At the usual price, a lesson waits until round 100. The last lesson is the thriftiest."""
+        traits = {"threatens": False, "reward_is_dear": False, "price": 0.406} | traits
         strategies = np.array([[[1, 0], [0, 1]], [[1, 0], [0.25, 0.75]], [[1, 0], [0.5, 0.5]]])
-        lessons = [Lesson(1, promise, strategies, threatens) for promise in promises]
+        lessons = [Lesson(1, it, strategies, thrift=at, **traits) for at, it in enumerate(promises)]
         self.teaching, self.signs = _teaching.Teaching(lessons, 2), _signs.Signs(1, 2, [1])
+        self.signs.looks_untrained = False
         self.signs.changing_until, self.rounds, self.changes = learning_until, 0, {}
 
     def until(self, last, earned, rows=(0,), best=1.0):
@@ -116,8 +119,30 @@ def test_a_lesson_must_promise_a_twentieth_more():
     assert Classroom(promises=(0.64, 0.66)).until(200, 0.7) == {100: 1}
 
 
-def test_a_threat_waits():
-    assert Classroom(threatens=True).until(300, 0.7) == {200: 0}
+@pytest.mark.parametrize(
+    ("price", "plain", "stern"),
+    [(0.24, 20, 20), (0.26, 26, 200), (0.61, 340, 340), (2, 1000, 1000)],
+)
+def test_a_lesson_waits_by_its_price_and_a_dear_threat_until_round_200(price, plain, stern):
+    assert Classroom(price=price).until(1100, 0.7) == {plain: 0}
+    assert Classroom(price=price, threatens=True).until(1100, 0.7) == {stern: 0}
+
+
+@pytest.mark.parametrize("looks_untrained", [False, True])
+@pytest.mark.parametrize("threatens", [False, True])
+def test_a_threat_need_not_promise_more_than_random_play_yields(looks_untrained, threatens):
+    room = Classroom(promises=(0.55,), threatens=threatens)
+    room.signs.looks_untrained = looks_untrained
+    assert room.until(300, 0.7) == ({200: 0} if looks_untrained and threatens else {})
+
+
+def test_it_turns_once_to_the_thriftiest_lesson_when_they_prove_slow():
+    room = Classroom(promises=(0.9, 0.8))
+    room.until(999, 0.7)
+    room.signs.are_slow = room.signs.looks_untrained = True
+    room.until(1000, 0.7)
+    room.signs.looks_untrained = False
+    assert room.until(1300, 0.5) == {100: 0, 1000: 1, 1200: 0}
 
 
 def test_a_failed_review_rests_the_lesson_and_gives_the_other_its_turn():
@@ -168,3 +193,16 @@ def test_it_threatens_after_straying_and_turns_greedy_with_compliance(rows, are_
     room.signs.are_slow = are_slow
     _teaching.choose(room.teaching, room.signs, chosen)
     assert chosen == pytest.approx([first, 1 - first], abs=1e-3)
+
+
+@pytest.mark.parametrize(("run", "reward"), [(0, 0), (1, 0.25), (2, 0.775), (9, 1)])
+def test_the_slow_get_a_dear_reward_only_for_complying_more_than_usual(run, reward):
+    """After long strays, a run of n leaves `lately` at 1 - 0.7^n, against a usual share of 0.2.
+
+    So a run of two earns the reward with the chance 2.5 (0.51 - 0.2), and so on."""
+    room, chosen = Classroom(reward_is_dear=True), np.zeros(2)
+    room.until(200, 0.7)
+    room.until(200 + run, 0.7, rows=(1,))
+    room.signs.are_slow, room.teaching.compliance = True, 0.2
+    _teaching.choose(room.teaching, room.signs, chosen)
+    assert chosen == pytest.approx([1 - reward, reward])

@@ -42,6 +42,12 @@ class Lesson(NamedTuple):
     strategies: Floats
     """By style, in their order; by whether the others have just complied; and by action."""
     threatens: bool
+    reward_is_dear: bool
+    """Whether the gentle style's threat pays us more than its strategy, against the reply."""
+    price: float
+    """What that style forgoes against uniform play, over the promise's gain on maximin play."""
+    thrift: float
+    """The promise, less what the frugal style forgoes against uniform play."""
 
 
 class _Problem(NamedTuple):
@@ -52,6 +58,8 @@ class _Problem(NamedTuple):
     """By action: our payoff against uniform play."""
     margins: Floats
     """Linear forms in the threat and the strategy, or in the strategy if there is no threat."""
+    first_margins: Floats
+    """The same, for a learner who still plays at random and cannot tell the two apart."""
 
 
 @functools.lru_cache(maxsize=8)
@@ -59,54 +67,74 @@ def lessons_in(game: StageGame, player: int) -> list[Lesson]:
     """The best without a threat, and the best with one if that is better, in the order to try."""
     if game.n_players == 1:
         return []
-    floor = maximin_values(game)[player] + LEAST_GAIN
-    merit, plain = _best(_problems(game, player, floor, False), floor)
+    merit, plain = _best(_problems(game, player, False), game, player)
     if game.n_players > 2 or game.payoffs[0].size > MOST_CELLS_WITH_THREATS:
         return plain
-    with_threat, stern = _best(_problems(game, player, floor, True), floor)
+    problems = _problems(game, player, True)
+    with_threat, stern = _best(problems, game, player)
+    if not (plain or stern):
+        return _best(_part_way(problems, game, player), game, player)[1]
     if with_threat <= merit + _ROUNDING:
         return plain
     return stern + plain if with_threat > merit + PRICE_OF_A_THREAT + _ROUNDING else plain + stern
 
 
-def _problems(game: StageGame, player: int, floor: float, threatens: bool) -> list[_Problem]:
+def _problems(game: StageGame, player: int, threatens: bool) -> list[_Problem]:
     tables = np.moveaxis(game.payoffs, 1 + player, -1)
     ours, problems = tables[player], []
     usual = ours.reshape(-1, ours.shape[-1]).mean(axis=0)
-    slack = -np.inf if threatens else LEAST_MARGIN
+    floor, slack = maximin_values(game)[player] + LEAST_GAIN, -np.inf if threatens else LEAST_MARGIN
     for reply, temptations in hopeful_replies(game.payoffs, player, floor, slack):
-        margins = -temptations
+        margins = (-temptations, -temptations)
         if threatens:
-            margins = _with_a_threat(margins, tables[1 - player], reply[0])
+            margins = _with_a_threat(-temptations, tables[1 - player], reply[0])
         row = int(np.ravel_multi_index(reply, ours.shape[:-1]))
-        problems.append(_Problem(row, ours[reply], usual, margins))
+        problems.append(_Problem(row, ours[reply], usual, *margins))
     return problems
 
 
-def _with_a_threat(margins: Floats, theirs: Floats, reply: int) -> Floats:
+def _with_a_threat(margins: Floats, theirs: Floats, reply: int) -> tuple[Floats, Floats]:
     """The reply must be best against the threat and against the strategy. Straying also costs the
     threat in the next round, both to one who otherwise complies and to one who plays at random."""
-    now = np.kron(np.eye(2), margins)
-    payoffs = (theirs[reply], theirs.mean(axis=0))
-    return np.vstack([now + DISCOUNT * np.concatenate([-it, it]) for it in payoffs])
+    now, payoffs = np.kron(np.eye(2), margins), (theirs[reply], theirs.mean(axis=0))
+    complying, at_random = (DISCOUNT * np.concatenate([-it, it]) for it in payoffs)
+    return np.vstack([now + complying, now + at_random]), np.tile(margins / 2, 2) + at_random
 
 
-def _best(problems: list[_Problem], floor: float) -> tuple[float, list[Lesson]]:
+def _part_way(problems: list[_Problem], game: StageGame, player: int) -> list[_Problem]:
+    """If nothing holds a learner to a reply, it may be drawn towards one that both gain by."""
+    gains = np.moveaxis(game.payoffs, 0, -1) - maximin_values(game)
+    suits_both = gains.min(axis=-1).max(axis=player) > LEAST_GAIN
+    return [it._replace(margins=it.first_margins) for it in problems if suits_both[it.reply]]
+
+
+def _best(problems: list[_Problem], game: StageGame, player: int) -> tuple[float, list[Lesson]]:
     """The lesson whose greedy style has the most merit, and its mean with the gentle one."""
-    most, found = -np.inf, None
+    most, found, value = -np.inf, None, maximin_values(game)[player]
     for problem in problems:
         if problem.own.max() + GREEDY.worth * GREEDY.most + _THRIFT <= most:
             break
         merit, greedy = _solve(problem, GREEDY)
-        if merit > most + _ROUNDING and problem.own @ greedy[1] > floor + _ROUNDING:
+        if merit > most + _ROUNDING and problem.own @ greedy[1] > value + LEAST_GAIN + _ROUNDING:
             most, found = merit, (problem, greedy)
     if found is None:
         return most, []
     problem, greedy = found
     merit, gentle = _solve(problem, GENTLE)
-    threatens = problem.margins.shape[1] > len(problem.own)
-    styles = np.array([gentle, _solve(problem, FRUGAL)[1], greedy])
-    return (most + merit) / 2, [Lesson(problem.reply, problem.own @ greedy[1], styles, threatens)]
+    frugal = _solve(problem._replace(margins=problem.first_margins), FRUGAL)[1]
+    styles, promise = np.array([gentle, frugal, greedy]), problem.own @ greedy[1]
+    by_chance = len(problem.own) / game.payoffs[0].size
+    costs = problem.usual.max() - styles @ problem.usual @ [1 - by_chance, by_chance]
+    lesson = Lesson(
+        problem.reply,
+        promise,
+        styles,
+        threatens=problem.margins.shape[1] > len(problem.own),
+        reward_is_dear=bool(problem.own @ (gentle[0] - gentle[1]) > _ROUNDING),
+        price=costs[0] / (promise - value),
+        thrift=promise - costs[1],
+    )
+    return (most + merit) / 2, [lesson]
 
 
 def _solve(problem: _Problem, style: Style) -> tuple[float, Floats]:

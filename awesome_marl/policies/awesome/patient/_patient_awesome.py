@@ -94,7 +94,8 @@ def _decide_on_lessons(me: _PatientAgent) -> None:
     was_teaching, before = _teaching.is_teaching(me.teaching), me.teaching.current
     _teaching.decide(me.teaching, me.signs, me.rounds)
     if was_teaching and _teaching.is_teaching(me.teaching) and me.teaching.current != before:
-        _log.blame(me.log, _events.NEXT_LESSON, 0)
+        is_thrift = _signs.turn_out_slow(me.signs)
+        _log.blame(me.log, _events.THRIFTIER_LESSON if is_thrift else _events.NEXT_LESSON, 0)
 
 
 def _choose(me: _PatientAgent) -> None:

@@ -13,7 +13,7 @@ from awesome_marl.policies.awesome.cooperative import _model
 
 GROWTH, SLOW_LEARNING = 8, 10_000
 """A sign in round t holds until round GROWTH * t. An alarm holds for SLOW_LEARNING rounds more."""
-UNTRAINED_ROUNDS = (48, 1000)
+UNTRAINED_ROUNDS = (12, 1000)
 """Between these rounds, it is a sign that the others have so far played as if uniformly."""
 PREDICTABLE, UNEVEN = 4.0, 4.0
 """By how much the model's score, or that of their frequencies, must beat uniform play's."""
@@ -46,6 +46,11 @@ class Signs(Part):
 
 def are_learning(signs: Signs, rounds: int) -> bool:
     return rounds < max(signs.untrained_until, signs.changing_until)
+
+
+def turn_out_slow(signs: Signs) -> bool:
+    """True in one round at most: the last in which they can look untrained."""
+    return signs.are_slow and signs.looks_untrained
 
 
 def observe(signs: Signs, model: _model.Model, others: int, rounds: int) -> None:

@@ -13,10 +13,11 @@ from awesome_marl.policies.awesome.patient import _signs
 from awesome_marl.policies.awesome.patient._lessons import Lesson
 
 NO_LESSON = -1
-WAIT = 100
-"""The free rounds before the first lesson, which show what it earns without one."""
-FIRST_THREAT = 200
-"""Threats wait until this round. A shorter match cannot repay them."""
+WAIT, WAIT_POWER, LONGEST_WAIT = 1500, 3, 1000
+"""A lesson waits until round WAIT * price^WAIT_POWER. A quick learner needs an early start, but a
+short match cannot repay a dear one."""
+DEAR_THREAT, FIRST_DEAR_THREAT = 0.25, 200
+"""A threat with that price waits for this round: many scripts look untrained in a short match."""
 WORTH_TEACHING = 0.05
 BASELINE, FIRST_REVIEW, REVIEW_GROWTH, REST_GROWTH = 1.5, 3, 2, 8
 """Multiples of the round at which a lesson began, was last reviewed, or failed."""
@@ -25,6 +26,8 @@ CHEAP = 0.15
 """A lesson that forgoes less than this a round passes its review, if they once looked untrained."""
 GREED_POWER = 6
 """It keeps the greedy style from quick learners until they comply far more often than chance."""
+LATELY, GENEROSITY = 0.3, 2.5
+"""The newest round's weight in the latest compliance, and what a rise in that is rewarded with."""
 ALLOWANCE = 15.0
 """By round t, all lessons together lose at most ALLOWANCE * sqrt(t) from the maximin value."""
 _RECENCY = 4
@@ -33,12 +36,16 @@ _RECENCY = 4
 
 class Teaching(Part):
     def __init__(self, lessons: list[Lesson], n_actions: int) -> None:
-        waits = [FIRST_THREAT if it.threatens else 0 for it in lessons]
-        # The first four are by lesson, and the first three as in `Lesson`.
+        waits = list(map(_wait, lessons))
+        thrift = [it.thrift for it in lessons]
+        # The first six are by lesson, and the first five as in `Lesson`.
         self.replies = np.array([it.reply for it in lessons], dtype=np.int64)
         self.promises = np.array([it.promise for it in lessons], dtype=np.float64)
         self.strategies = np.array([it.strategies for it in lessons]).reshape(-1, 3, 2, n_actions)
-        self.retry_at = np.array(waits, dtype=np.int64)  # The round that ends its rest.
+        self.threatens = np.array([it.threatens for it in lessons], dtype=np.bool_)
+        self.reward_is_dear = np.array([it.reward_is_dear for it in lessons], dtype=np.bool_)
+        self.retry_at = np.array(waits, dtype=np.int64)  # The round that ends its wait or rest.
+        self.thriftiest = int(np.argmax(thrift or [0]))  # The one that suits slow learners.
         self.current = NO_LESSON  # The one that it gives.
         self.last_row = 0  # What the others played in the last free round.
         self.ledger = 0.0  # What all lessons have earned above the maximin value.
@@ -48,6 +55,7 @@ class Teaching(Part):
         self.reward = 0.0  # The recent mean reward in those.
         self.forgone = 0.0  # The same, of what a best reply to each round would have added.
         self.compliance = 0.0  # The recent share of those with the reply.
+        self.lately = 0.0  # The same, over the last few rounds.
         self.baseline = 0.0  # That share at the last review, or else early in the lesson.
         self.baseline_at = 0  # The round for the early one.
         self.review_at = 0  # The round of the next review.
@@ -71,6 +79,7 @@ def observe(teaching: Teaching, table: _table.Table, others: int, plan: Floats) 
     teaching.reward += step * (earned - teaching.reward)
     teaching.forgone += step * (kit.largest(table.payoffs[others]) - earned - teaching.forgone)
     teaching.compliance += step * (has_complied - teaching.compliance)
+    teaching.lately += LATELY * (has_complied - teaching.lately)
 
 
 def decide(teaching: Teaching, signs: _signs.Signs, rounds: int) -> None:
@@ -81,23 +90,26 @@ def decide(teaching: Teaching, signs: _signs.Signs, rounds: int) -> None:
         _is_spent(teaching, rounds) or _fails_a_review(teaching, signs, rounds)
     ):
         teaching.retry_at[teaching.current], teaching.current = REST_GROWTH * rounds, NO_LESSON
-    is_ready = teaching.untaught_rounds >= WAIT and not is_teaching(teaching)
-    if is_ready and teaching.ledger + ALLOWANCE * math.sqrt(rounds) / 2 > 0:
-        _begin_a_lesson(teaching, rounds)
+    if not is_teaching(teaching) and teaching.ledger + ALLOWANCE * math.sqrt(rounds) / 2 > 0:
+        _begin_a_lesson(teaching, signs, rounds)
+    if is_teaching(teaching) and _signs.turn_out_slow(signs):
+        teaching.current = teaching.thriftiest
 
 
 def choose(teaching: Teaching, signs: _signs.Signs, plan: Floats) -> None:
     """It turns to the greedy style as the others comply.
 
-    Slow learners average over many rounds, and so notice a narrow margin. Quick ones need the
-    widest, or chance settles them on another reply.
+    Slow learners average over many rounds, and so notice a narrow margin, or a rare reward. Quick
+    ones need the widest, or chance settles them on another reply.
     """
-    has_complied = int(teaching.last_row == teaching.replies[teaching.current])
     styles = teaching.strategies[teaching.current]
-    first, greedy = styles[int(signs.are_slow), has_complied], styles[-1, has_complied]
+    if signs.are_slow and teaching.reward_is_dear[teaching.current]:
+        rise = max(teaching.lately - teaching.compliance, 0.0)
+        _blend(styles[0, 0], styles[0, 1], min(GENEROSITY * rise, 1.0), plan)
+        return
+    has_complied = int(teaching.last_row == teaching.replies[teaching.current])
     greed = teaching.compliance if signs.are_slow else teaching.compliance**GREED_POWER
-    for action in range(len(plan)):
-        plan[action] = (1 - greed) * first[action] + greed * greedy[action]
+    _blend(styles[int(signs.are_slow), has_complied], styles[-1, has_complied], greed, plan)
 
 
 def reason(teaching: Teaching, signs: _signs.Signs, rounds: int) -> int:
@@ -109,6 +121,16 @@ def reason(teaching: Teaching, signs: _signs.Signs, rounds: int) -> int:
     if not _signs.are_learning(signs, rounds):
         return _events.SETTLED
     return _events.LESSONS_SPENT if _is_spent(teaching, rounds) else _events.LESSON_FAILED
+
+
+def _wait(lesson: Lesson) -> float:
+    least = FIRST_DEAR_THREAT if lesson.threatens and lesson.price > DEAR_THREAT else 0
+    return min(max(WAIT * lesson.price**WAIT_POWER, least), LONGEST_WAIT)
+
+
+def _blend(first: Floats, second: Floats, share: float, plan: Floats) -> None:
+    for action in range(len(plan)):
+        plan[action] = (1 - share) * first[action] + share * second[action]
 
 
 def _is_spent(teaching: Teaching, rounds: int) -> bool:
@@ -132,11 +154,13 @@ def _fails_a_review(teaching: Teaching, signs: _signs.Signs, rounds: int) -> boo
     return not (has_progressed or pays or is_cheap)
 
 
-def _begin_a_lesson(teaching: Teaching, rounds: int) -> None:
+def _begin_a_lesson(teaching: Teaching, signs: _signs.Signs, rounds: int) -> None:
     for lesson in range(len(teaching.promises)):
         is_worth_it = teaching.promises[lesson] > teaching.untaught_reward + WORTH_TEACHING
+        # What it earns by exploiting random play will not last.
+        is_worth_it |= signs.looks_untrained and teaching.threatens[lesson]
         if is_worth_it and rounds >= teaching.retry_at[lesson]:
             teaching.current, teaching.age = lesson, 0
-            teaching.compliance = teaching.baseline = 0.0
+            teaching.compliance = teaching.lately = teaching.baseline = 0.0
             teaching.baseline_at, teaching.review_at = int(BASELINE * rounds), FIRST_REVIEW * rounds
             return
