@@ -291,3 +291,18 @@ def test_a_long_file_is_read_again_only_a_few_times_for_advice(load, monkeypatch
     rows = (",".join(map(str, row)) for row in digits)
     refusal(load, "\n".join(["env,lr,gamma,eps,a1,a2,payoff1,payoff2", *rows]))
     assert len(readings) == 4
+
+
+@pytest.mark.parametrize("seats", ["01", ("row", "col")])
+@pytest.mark.parametrize("header", ["match,player,action,payoff", "round,Agent,move,score"])
+def test_a_log_with_a_row_for_each_player_is_no_game_between_players_and_actions(
+    tmp_path, header, seats
+):
+    rows = [
+        f"{match},{seat},{action},{payoff}"
+        for match, (a, b, x, y) in enumerate(LOG)
+        for seat, action, payoff in zip(seats, (a, b), (x, y), strict=True)
+    ]
+    (path := tmp_path / "log.csv").write_text("\n".join([header, *rows]))
+    with pytest.raises(am.InputError, match=r"line 1, column 2: .* gives each player a row"):
+        am.load_game(path)

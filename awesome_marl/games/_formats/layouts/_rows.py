@@ -23,6 +23,8 @@ from awesome_marl.games._payoffs import MAX_PLAYERS, check_player_count
 _DIGIT = re.compile("[0-9]").search
 _INDEX_HEADINGS = ("", "id", "index", "#")
 _SEAT_HEADINGS = ("player", "agent", "seat", "side", "role", "player_id", "agent_id")
+_ACTION_HEADINGS = ("action", "move", "choice", "strategy")
+_ROW_A_PLAYER = "gives each player a row; give each a column of payoffs instead"
 _MOST_COLUMNS = 4 * MAX_PLAYERS
 _MOST_CHOICES_OF_COLUMNS = 100
 # In a table of the usual shape, a few missing rows are a fault and not a sign of another layout.
@@ -42,6 +44,7 @@ def joint_rows(table: Table) -> Fit | None:
         table.notes.append(f"ignored the columns {', '.join(map(repr, counters.values()))}")
         kept = [at for at in range(table.width) if at not in counters]
         table, given = table.with_columns(kept), list(map(kept.index, given))
+    _refuse_a_row_for_each_player(table)
     if payoffs := given or _headings.payoff_columns(table):
         actions, claim = _actions_beside(table, payoffs, bool(given)), Claim.SURE
     else:
@@ -80,6 +83,17 @@ def _counters(table: Table, given: list[int]) -> dict[int, str]:
     return found if len(actions) >= max(len(payoffs), 2) else {}
 
 
+def _refuse_a_row_for_each_player(table: Table) -> None:
+    """A log of `player,action,payoff` would pass for a game between players and actions."""
+    header = table.header or []
+    top = {it.text.lower(): at for at, it in enumerate(header)}
+    top = {it: at for it, at in top.items() if not _headings.counts_the_rows(it)}
+    columns = [top[it] for it in (*_SEAT_HEADINGS, *_ACTION_HEADINGS) if it in top]
+    has_both = top.keys() & _SEAT_HEADINGS and top.keys() & _ACTION_HEADINGS
+    if len(top) == 3 and has_both and not _coverage(table, columns):
+        raise header[columns[0]].error(_ROW_A_PLAYER)
+
+
 def _actions_beside(table: Table, payoffs: list[int], were_given: bool) -> list[int]:
     """The first other columns that list each joint action once. Empty if this is a grid."""
     others, header = [at for at in range(table.width) if at not in payoffs], table.header
@@ -114,7 +128,7 @@ def _actions_in_a_log(table: Table, others: list[int], n_players: int) -> list[i
     top = table.header or table.body[0]
     for cell in (top[at] for at in varied if at not in found):
         if cell.text.lower() in _SEAT_HEADINGS:
-            raise cell.error("gives each player a row; give each a column of payoffs instead")
+            raise cell.error(_ROW_A_PLAYER)
     if len(found) > n_players:
         top = [top[at] for at in found]
         raise top[0].error("could be an action, as could too many others", *map(skipping, top))
