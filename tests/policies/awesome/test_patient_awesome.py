@@ -8,7 +8,7 @@ import pytest
 import scenarios
 from hard_games import hard_game
 from helpers import games, show
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from scenarios import RPS, Automaton, ends_at_equilibrium, self_play_games
 
 import awesome_marl as am
@@ -57,11 +57,13 @@ def margins(table, reply, style):
     (threat, strategy), strays = style, np.delete(table, reply, axis=0)
     leads = (table[reply] - strays) @ style.T
     complying, at_random = 0.9 * np.array([table[reply], table.mean(0)]) @ (strategy - threat)
-    return leads.min(initial=1) + complying, leads.mean(axis=1).min(initial=1) + at_random
+    on_average = np.average(leads, axis=1, weights=[len(strays), 1])
+    return leads.min(initial=1) + complying, on_average.min(initial=1) + at_random
 
 
 @settings(max_examples=40)
 @given(games(players=(2, 3), actions=(1, 3)))
+@example(am.StageGame([[[2, 1], [5, 4], [5, 0]], [[3, 5], [0, 0], [2, 2]]]))
 def test_every_lesson_makes_its_reply_clearly_best_and_is_worth_giving(game):
     game = unit(game)
     player = game.n_players - 1

@@ -1,4 +1,4 @@
-"""Lessons: ways to play that make one reply clearly best for a learner."""
+"""Lessons: ways to play that draw a learner to one reply."""
 
 import functools
 from typing import NamedTuple
@@ -98,7 +98,8 @@ def _with_a_threat(margins: Floats, theirs: Floats, reply: int) -> tuple[Floats,
     threat in the next round, both to one who otherwise complies and to one who plays at random."""
     now, payoffs = np.kron(np.eye(2), margins), (theirs[reply], theirs.mean(axis=0))
     complying, at_random = (DISCOUNT * np.concatenate([-it, it]) for it in payoffs)
-    return np.vstack([now + complying, now + at_random]), np.tile(margins / 2, 2) + at_random
+    on_average = np.hstack([margins * (len(theirs) - 1), margins]) / len(theirs)
+    return np.vstack([now + complying, now + at_random]), on_average + at_random
 
 
 def _part_way(problems: list[_Problem], game: StageGame, player: int) -> list[_Problem]:

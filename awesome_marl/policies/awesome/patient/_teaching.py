@@ -32,6 +32,7 @@ ALLOWANCE = 15.0
 """By round t, all lessons together lose at most ALLOWANCE * sqrt(t) from the maximin value."""
 _RECENCY = 4
 """A recent mean is over about one in so many of the rounds that it has seen."""
+_NEVER_SUBNORMAL = 1e-30
 
 
 class Teaching(Part):
@@ -79,7 +80,7 @@ def observe(teaching: Teaching, table: _table.Table, others: int, plan: Floats) 
     teaching.reward += step * (earned - teaching.reward)
     teaching.forgone += step * (kit.largest(table.payoffs[others]) - earned - teaching.forgone)
     teaching.compliance += step * (has_complied - teaching.compliance)
-    teaching.lately += LATELY * (has_complied - teaching.lately)
+    teaching.lately += LATELY * (has_complied - teaching.lately) + _NEVER_SUBNORMAL
 
 
 def decide(teaching: Teaching, signs: _signs.Signs, rounds: int) -> None:
