@@ -135,7 +135,8 @@ def dilemmas():
 
 
 def library():
-    short_matches(["sb3(PPO)", "sb3(A2C)"], 15)
+    short_matches(["sb3(PPO)"], 30)
+    short_matches(["sb3(A2C)"], 15)
 
 
 if __name__ == "__main__":
