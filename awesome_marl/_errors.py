@@ -63,9 +63,9 @@ def describe_failure(error: BaseException) -> str:
     called = [
         inner
         for outer, inner in itertools.pairwise(frames)
-        if _is_ours(outer.filename)
+        if is_our_file(outer.filename)
         and "-packages" in inner.filename
-        and not _is_ours(inner.filename)
+        and not is_our_file(inner.filename)
     ]
     same = [frame for frame in frames if called and frame.filename == called[-1].filename]
     last = (own or same)[-1:]
@@ -93,11 +93,12 @@ def is_users_file(name: str, is_standard: Callable[[Path], bool] = _is_standard)
         return name.startswith(("<ipython-input", "<stdin", "<python-input"))
     is_installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
     is_compiled = path.suffix in (".pyx", ".pxd", ".pxi", ".c", ".cpp")
-    is_ours = _is_ours(name)
+    is_ours = is_our_file(name)
     return not (is_installed or is_compiled or is_ours or name in _BUILT_IN or is_standard(path))
 
 
-def _is_ours(name: str) -> bool:
+@functools.lru_cache(maxsize=1024)
+def is_our_file(name: str) -> bool:
     return Path(name).is_relative_to(PACKAGE)
 
 

@@ -12,11 +12,10 @@ from contextvars import ContextVar
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
-from awesome_marl._errors import InputError, printable
+from awesome_marl._errors import InputError, is_our_file, printable
 from awesome_marl.learning._context import setting
 from awesome_marl.learning._state import Layout, State, address_of
 from awesome_marl.learning.compiler._closure import Closure
-from awesome_marl.learning.compiler._names import is_built_in
 from awesome_marl.learning.compiler._primitives import python_rules
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -102,7 +101,7 @@ def _check_form(name: str, rule: Callable[..., None]) -> None:
 
 def _address(name: str, rule: Callable[..., None], layout: Layout) -> int:
     """A user's rule is read afresh every time. So no edit is missed, and no rule is kept alive."""
-    is_ours = is_built_in(getattr(rule, "py_func", rule).__code__.co_filename)
+    is_ours = is_our_file(getattr(rule, "py_func", rule).__code__.co_filename)
     try:
         return (_built_in_job if is_ours else _job)(rule, layout).address(lambda: announce(name))
     except InputError as error:
@@ -113,7 +112,7 @@ def _job(rule: Callable[..., None], layout: Layout) -> Any:
     from awesome_marl.learning.compiler._machine_code import Job
 
     closure = Closure(rule)
-    return Job(closure, _unguarded(layout) if is_built_in(closure.code.co_filename) else layout)
+    return Job(closure, _unguarded(layout) if is_our_file(closure.code.co_filename) else layout)
 
 
 def _unguarded(layout: Layout) -> Layout:

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from awesome_marl._errors import InputError
+from awesome_marl._errors import InputError, is_our_file
 from awesome_marl.learning.compiler import _primitives
 from awesome_marl.learning.compiler._digest import Digested, digest_of
-from awesome_marl.learning.compiler._names import Chains, Names, is_built_in, is_native, names_in
+from awesome_marl.learning.compiler._names import Chains, Names, is_native, names_in
 
 _WHOLE: Chains = {()}
 """The value is used as it is, so any of its attributes may be read later."""
@@ -88,7 +88,7 @@ class Closure(Digested):
     def _lines(self) -> object:
         """A user's machine code names lines in its errors, and so depends on them."""
         code = self.code
-        if is_built_in(code.co_filename):
+        if is_our_file(code.co_filename):
             return None
         return Path(code.co_filename).name, code.co_firstlineno, code.co_linetable
 

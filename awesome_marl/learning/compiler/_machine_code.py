@@ -20,14 +20,13 @@ from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
-from awesome_marl._errors import InputError
+from awesome_marl._errors import InputError, is_our_file
 from awesome_marl.learning import _state
 from awesome_marl.learning._choice import total
 from awesome_marl.learning._state import Layout
 from awesome_marl.learning.compiler import _cache, _lowering, _pipeline
 from awesome_marl.learning.compiler._closure import Closure
 from awesome_marl.learning.compiler._diagnosis import explain
-from awesome_marl.learning.compiler._names import is_built_in
 
 # Read on import, so that it is the code that runs even if the files are upgraded meanwhile.
 _OWN_SOURCE = hashlib.sha256(
@@ -102,7 +101,7 @@ class Job:
     def _load(self) -> bool:
         if (content := _cache.read(self._key)) is None:
             return False
-        if is_built_in(self._closure.code.co_filename):
+        if is_our_file(self._closure.code.co_filename):
             # Ours links only to Numba's runtime. A refresh would import all that Numba can compile.
             rtsys.initialize(cpu_target.target_context)
         else:

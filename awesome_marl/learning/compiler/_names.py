@@ -6,11 +6,10 @@ import itertools
 import sys
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
-from awesome_marl._errors import PACKAGE, is_users_file
+from awesome_marl._errors import is_users_file
 
 _NATIVE = frozenset({"numpy", "numba", "scipy", *sys.stdlib_module_names})
 """Numba implements these libraries' functions itself, or not at all."""
@@ -60,12 +59,6 @@ def is_native(value: Any, libraries: Collection[str] = _NATIVE) -> bool:
     module = value if isinstance(value, ModuleType) else sys.modules.get(name)
     file = vars(module).get("__file__") if module else None
     return not (file and _is_users(file))
-
-
-@functools.lru_cache(maxsize=1024)
-def is_built_in(file: str) -> bool:
-    """Whether the file is this package's, whose rules are tested against their Python."""
-    return Path(file).is_relative_to(PACKAGE)
 
 
 _is_users = functools.lru_cache(maxsize=1024)(is_users_file)

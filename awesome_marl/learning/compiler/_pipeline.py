@@ -14,9 +14,9 @@ from numba.core.ir_utils import build_definitions, find_const, guard
 from numba.core.typed_passes import NativeLowering, NopythonTypeInference
 from numba.core.untyped_passes import ReconstructSSA
 
+from awesome_marl._errors import is_our_file
 from awesome_marl.learning._state import ARRAY, GENERATOR, GROUP, Slot, not_whole
 from awesome_marl.learning.compiler._lowering import StateType, type_of
-from awesome_marl.learning.compiler._names import is_built_in
 from awesome_marl.learning.compiler._strict import StrictLower
 
 _GLOBAL_DRAW = (
@@ -95,7 +95,7 @@ class RuleCompiler(CompilerBase):
     def define_pipelines(self) -> list[Any]:
         pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
         pipeline.add_pass_after(_CheckAssignments, NopythonTypeInference)
-        if not is_built_in(self.state.func_id.code.co_filename):
+        if not is_our_file(self.state.func_id.code.co_filename):
             pipeline.add_pass_after(_NegativePowers, ReconstructSSA)
             place = [stage for stage, _ in pipeline.passes].index(NativeLowering)
             pipeline.passes[place] = _StrictLowering, "lowering, with Python's checks"

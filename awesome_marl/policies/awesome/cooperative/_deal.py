@@ -31,7 +31,6 @@ def begin(deal: Deal, rounds: int) -> None:
 def take_turns(deal: Deal) -> None:
     """The next step is the one that is furthest behind its share."""
     deal.credits[deal.step] -= PARTS
-    deal.step = 0
     for step in range(len(deal.shares)):
         deal.credits[step] += deal.shares[step]
-        deal.step = step if deal.credits[step] > deal.credits[deal.step] else deal.step
+    deal.step = int(deal.credits.argmax())

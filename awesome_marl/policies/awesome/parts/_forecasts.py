@@ -93,16 +93,16 @@ def _renew_advice(forecasts: Forecasts, table: Table) -> None:
     expert = len(table.maximin)
     for index in range(len(forecasts.plain_decays)):
         sums = forecasts.plain_sums[index]
-        expert = _advise(forecasts, table, expert, _best(sums[0], 1), _best(sums[1], 1))
+        expert = _advise(forecasts, table, expert, sums[0].argmax(), sums[1].argmax())
         if index < CONTRARIANS:
-            expert = _advise(forecasts, table, expert, _best(sums[0], -1), _best(sums[1], -1))
-    plain = _best(forecasts.plain_sums[0, 0], 1), _best(forecasts.plain_sums[0, 1], 1)
+            expert = _advise(forecasts, table, expert, sums[0].argmin(), sums[1].argmin())
+    plain = forecasts.plain_sums[0, 0].argmax(), forecasts.plain_sums[0, 1].argmax()
     for history in range(_HISTORIES):
         reply, expected = plain
         for slot in forecasts.slots_now[history]:
             sums = forecasts.sums[slot]
             if sums[0, 0]:  # A new context gives the advice of the next shorter one.
-                reply, expected = _best(sums[0], 1), _best(sums[1], 1)
+                reply, expected = sums[0].argmax(), sums[1].argmax()
             expert = _advise(forecasts, table, expert, reply, expected)
 
 
@@ -111,14 +111,6 @@ def _add(sums: Floats, action: int, decay: float, ours: int, theirs: int) -> Non
     # Without `float`, plain Python would round the product to 32 bits, unlike Numba.
     sums[0, action] = decay * float(sums[0, action]) + (ours + 1)
     sums[1, action] = decay * float(sums[1, action]) + (theirs + 1)
-
-
-def _best(values: Floats, sign: int) -> int:
-    best, top = 0, sign * values[0]
-    for action in range(1, len(values)):
-        best = action if sign * values[action] > top else best
-        top = max(top, sign * values[action])
-    return best
 
 
 def _advise(forecasts: Forecasts, table: Table, expert: int, reply: int, expected: int) -> int:

@@ -55,10 +55,7 @@ def lowest(ledgers: Ledgers) -> float:
 
 def poorest(ledgers: Ledgers) -> int:
     """The first player with the lowest ledger."""
-    player = 0
-    for other in range(len(ledgers.totals)):
-        player = other if ledgers.totals[other] < ledgers.totals[player] else player
-    return player
+    return int(ledgers.totals.argmin())
 
 
 def clear(ledgers: Ledgers) -> None:

@@ -43,9 +43,7 @@ def suppose_opposed_interests(table: Table) -> None:
     """Renew the second guesses, as if the others wanted the opposite of what we want."""
     coarse = table.coarse
     for own in range(len(table.maximin)):
-        reply = 0
-        for others in range(len(coarse)):
-            reply = others if coarse[others, own] < coarse[reply, own] else reply
+        reply = coarse[:, own].argmin()
         table.second_guess[own] = kit.first_best(coarse[reply], 0)
         for taken in range(len(table.maximin)):
             table.rival_payoffs[taken, own] = UNIT - coarse[reply, taken]
