@@ -17,15 +17,12 @@ def looks_like_gam(text: str) -> bool:
     widths = [len(line.split()) for line in text.split("\n") if line.strip()]
     if len(widths) > 1 and len(set(widths)) == 1 and widths[0] > 1:
         return False
-    height, width = (int(word[:9]) for word in text.split(maxsplit=2)[:2])
-    if widths[0] == 2 and set(widths[1:]) == {width} and len(widths) == 1 + 2 * height:
-        return False  # A size line, and two matrices.
-    is_counted_square = len(widths) == 1 + height and set(widths[1:]) == {height}
-    if widths[0] == 1 and max(widths) > 1 and not is_counted_square:
-        return True
     head = text.split(maxsplit=MAX_PLAYERS + 1)[: MAX_PLAYERS + 1]
     sizes = [int(word) if re.fullmatch("[0-9]{1,9}", word) else 0 for word in head]
     n_players = sizes[0]
+    is_counted_square = len(widths) == 1 + n_players and set(widths[1:]) == {n_players}
+    if widths[0] == 1 and max(widths) > 1 and not is_counted_square:
+        return True
     return sum(widths) == 1 + n_players + n_players * math.prod(sizes[1 : 1 + n_players])
 
 
@@ -34,8 +31,8 @@ def read_gam(text: str) -> StageGame:
     n_players = tokens.integer("the player count")
     check_player_count(n_players)
     counts = [tokens.integer("an action count") for _ in range(n_players)]
-    blocks = tokens.payoffs(check_size(counts)).reshape((*counts, n_players), order="F")
-    return StageGame(np.moveaxis(blocks, -1, 0))
+    blocks = tokens.rest(check_size(counts), "payoffs", tokens.number)
+    return StageGame(np.moveaxis(blocks.reshape((*counts, n_players), order="F"), -1, 0))
 
 
 def write_gam(game: StageGame) -> str:

@@ -34,12 +34,12 @@ def read_nfg(text: str) -> StageGame:
     if len(counts) != len(players):
         raise tokens.error(f"there are {len(players)} players but strategies for {len(counts)}")
     size = check_size(counts)
-    if tokens.at_string:
-        tokens.take()  # The comment.
+    if tokens.next.startswith('"'):
+        tokens.string("the comment")
     if tokens.next == "{":
         values = _outcome_body(tokens, len(players), size // len(players))
     else:
-        values = tokens.payoffs(size)
+        values = tokens.rest(size, "payoffs", tokens.number)
     payoffs = values.reshape((len(players), *counts), order="F")
     labels = _tagged_labels(title) or {"name": title, "player_names": players}
     if actions:
@@ -77,15 +77,13 @@ def _outcome_body(tokens: Tokens, n_players: int, joint_actions: int) -> Floats:
             tokens.skip(",")
         tokens.expect("}", f"after an outcome's {n_players} payoffs")
     last = len(outcomes) // n_players - 1
-    wanted = f"{joint_actions:,} outcome numbers from 0 to {last:,}"
-    indices = [tokens.integer(wanted, last) for _ in range(joint_actions)]
-    tokens.finish(wanted)
-    return np.reshape(outcomes, (-1, n_players))[indices].ravel()
+    wanted = f"outcome numbers from 0 to {last:,}"
+    indices = tokens.rest(joint_actions, wanted, lambda: tokens.integer(wanted, last))
+    return np.reshape(outcomes, (-1, n_players))[indices.astype(int)].ravel()
 
 
 def _tagged_labels(title: str) -> dict[str, Any] | None:
-    tag = _TAG.search(title)
-    if not tag:
+    if not (tag := _TAG.search(title)):
         return None
     if tag[1] != _TAG_VERSION:
         raise InputError(f"the labels in the title have version {tag[1]}; upgrade awesome-marl")
