@@ -14,9 +14,9 @@ import numpy as np
 from awesome_marl._errors import InputError
 from awesome_marl._types import Floats
 from awesome_marl.games._formats._arrays import with_both_payoffs
+from awesome_marl.games._formats._joint_rows import actions_in
 from awesome_marl.games._formats._options import Notes, ReadOptions
 from awesome_marl.games._formats.layouts._headings import is_doubtful_label, summarises
-from awesome_marl.games._formats.layouts._rows import action_indices
 from awesome_marl.games._stage_game import StageGame
 
 LEAST_CHARACTERS = 100_000
@@ -25,8 +25,6 @@ _SAMPLE_LINES = 7
 _PAIRS = re.compile(r'(?:"\(?[^",()]++,[^",()]++\)?",)*+')
 
 Reader = Callable[[str, ReadOptions, Notes], StageGame]
-Parsed = tuple[Floats, list[list[str]], list[str]]
-"""The numbers by player, each player's labels, and the lines of the part that is judged."""
 
 
 def read_in_bulk(
@@ -46,7 +44,7 @@ def read_in_bulk(
             numbers, names = _grid(lines, mark, part)
     except (ValueError, IndexError):  # `InputError` is one.
         return None
-    corner = numbers[(slice(None), *map(slice, part.action_counts))]
+    corner = numbers[:, *map(slice, part.action_counts)]
     if not (np.isfinite(numbers).all() and np.array_equal(corner, part.payoffs[: len(numbers)])):
         return None
     notes.absorb(judged)
@@ -72,27 +70,24 @@ def _grid(lines: list[str], mark: str, part: StageGame) -> tuple[Floats, list[li
     return np.moveaxis(numbers, -1, 0), [labels, list(part.action_names[1])]
 
 
-def _joint_rows(lines: list[str], mark: str) -> Parsed:
-    """Actions first, then payoffs. The part is the game of each player's first two actions."""
+def _joint_rows(lines: list[str], mark: str) -> tuple[Floats, list[list[str]], list[str]]:
+    """Actions first, then payoffs. The part's lines come last: each player's first two actions."""
     header = [] if re.search(r"(?:^|[\s,;])[-+.]?[0-9][-+.eE0-9]*$", lines[0]) else lines[:1]
     rows, width = lines[len(header) :], lines[-1].count(mark) + 1
     n_players = max(width // 2, 2)
-    kinds = [(str(at), object if at < n_players else float) for at in range(width)]
+    kinds = [("actions", object, (n_players,)), ("payoffs", float, (width - n_players,))]
     parsed = np.loadtxt(rows, kinds, delimiter=mark, comments=None)
-    indices = [action_indices(parsed[str(at)].tolist()) for at in range(n_players)]
-    if width == 3 and indices[0].keys() == indices[1].keys():
-        indices[1] = indices[0]
-    sizes, names = list(map(len, indices)), list(map(list, indices))
-    if math.prod(sizes) != len(rows) or not all(map(_are_plain, names)):
+    columns, payoffs = parsed["actions"].T.tolist(), parsed["payoffs"].T
+    names = actions_in(columns, is_single_value=width == 3)
+    if math.prod(sizes := list(map(len, names))) != len(rows) or not all(map(_are_plain, names)):
         raise InputError("these are not all joint actions")
-    joints = [np.fromiter(map(it.get, parsed[str(at)]), int) for at, it in enumerate(indices)]
-    numbers = np.full((width - n_players, *sizes), np.nan)
-    for table, at in zip(numbers, range(n_players, width), strict=True):
-        table[tuple(joints)] = parsed[str(at)]
+    indices = [{name: at for at, name in enumerate(own)} for own in names]
+    joints = np.array([[*map(it.get, own)] for it, own in zip(indices, columns, strict=True)])
+    numbers = np.full((len(payoffs), *sizes), np.nan)
+    numbers[:, *joints] = payoffs
     in_part = np.flatnonzero(np.max(joints, axis=0) < 2)
     # Equal payoffs there could hide that the headings put the columns in another order.
-    corner = tuple(actions[in_part] for actions in joints)
-    if len({table[corner].tobytes() for table in numbers}) < len(numbers):
+    if len(np.unique(payoffs[:, in_part], axis=0)) < len(payoffs):
         raise InputError("the part is too plain to judge by")
     return numbers, names, header + [rows[at] for at in in_part]
 

@@ -2,18 +2,17 @@
 
 import csv
 import io
+import itertools
 import re
-
-import numpy as np
 
 from awesome_marl._errors import InputError
 from awesome_marl.games._formats import _bulk
 from awesome_marl.games._formats._cells import Lines, is_numeric, is_spaced_pair
+from awesome_marl.games._formats._joint_rows import actions_in
 from awesome_marl.games._formats._options import Misfit, Notes, ReadOptions
 from awesome_marl.games._formats._surroundings import COMMENT
 from awesome_marl.games._formats._table import PERCENT, SAMPLE_SIZE, read_table
 from awesome_marl.games._formats._text import made_alike
-from awesome_marl.games._formats.layouts._rows import action_indices
 from awesome_marl.games._payoffs import MAX_PAYOFFS, MAX_PLAYERS
 from awesome_marl.games._stage_game import StageGame
 
@@ -138,17 +137,15 @@ def write_csv(game: StageGame) -> str:
     """A player's actions are numbered unless their labels read back as they are, and as text."""
     if game.n_players < 2:
         raise InputError("a one-player game cannot be written as a table; use .json or .nfg")
-    names = [
-        labels
-        if list(action_indices(labels)) == list(labels)
-        and all(re.fullmatch(r"\w(?:[-\w. ]*\w)?", it) for it in labels)
-        else tuple(map(str, range(len(labels))))
-        for labels in game.action_names
-    ]
+    names = list(game.action_names)
+    for seat, read_back in enumerate(actions_in(names)):
+        is_plain = all(re.fullmatch(r"\w(?:[-\w. ]*\w)?", it) for it in read_back)
+        if not is_plain or tuple(read_back) != names[seat]:
+            names[seat] = tuple(map(str, range(len(names[seat]))))
     stream, seats = io.StringIO(), range(game.n_players)
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(f"{role}_{seat}" for role in ("action", "payoff") for seat in seats)
     cells = game.payoffs.reshape(game.n_players, -1).T.tolist()
-    for joint, payoffs in zip(np.ndindex(game.action_counts), cells, strict=True):
-        writer.writerow([*map(tuple.__getitem__, names, joint), *payoffs])
+    for joint, payoffs in zip(itertools.product(*names), cells, strict=True):
+        writer.writerow([*joint, *payoffs])
     return stream.getvalue()

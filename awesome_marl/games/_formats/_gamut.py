@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from awesome_marl._errors import InputError, brief
 from awesome_marl.games._formats._joint_rows import JointRow, assemble
-from awesome_marl.games._formats._text import finite_number
+from awesome_marl.games._formats._text import parse_number
 from awesome_marl.games._payoffs import check_size
 from awesome_marl.games._stage_game import StageGame
 
@@ -22,30 +22,29 @@ def read_gamut(text: str) -> StageGame:
     if declared := _ACTIONS.search(text):
         counts = [int(count) for count in declared[1].split()]
     else:
-        joints = [joint for _, joint, _ in _rows(text)]
-        counts = [max(column) + 1 for column in zip(*joints, strict=False)]
+        joints = [joint for _, joint, _ in _rows(text, [])]
+        counts = [max(column) for column in zip(*joints, strict=False)]
     check_size(counts)
-    names = [range(1, count + 1) for count in counts]
-    return StageGame(assemble((_checked(row, counts) for row in _rows(text)), names))
+    return StageGame(assemble(_rows(text, counts), [range(1, count + 1) for count in counts]))
 
 
-def _rows(text: str) -> Iterator[JointRow]:
+def _rows(text: str, counts: list[int]) -> Iterator[JointRow]:
+    """Each is checked against the numbers of actions, if those are known."""
     for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
         if not line or line.startswith("#"):
             continue
         place = f"line {number}"
         if not (row := _ROW.fullmatch(line)):
             raise InputError(f"{place}: expected a row like [2 1] : [ 5 0 ], not {brief(line)}")
-        values = [finite_number(token, place) for token in row[2].split()]
-        yield place, tuple(int(action) - 1 for action in row[1].split()), values
-
-
-def _checked(row: JointRow, counts: list[int]) -> JointRow:
-    place, joint, values = row
-    if not len(joint) == len(values) == len(counts):
-        found = f"{len(joint)} actions and {len(values)} payoffs"
-        raise InputError(f"{place}: {found} for {len(counts)} players")
-    for action, count in zip(joint, counts, strict=True):
-        if not 0 <= action < count:
-            raise InputError(f"{place}: action {action + 1} is not between 1 and {count}")
-    return row
+        joint, values = tuple(map(int, row[1].split())), []
+        for token in row[2].split():
+            if (value := parse_number(token)) is None:
+                raise InputError(f"{place}: {brief(token)} is not a finite number")
+            values.append(value)
+        if counts and not len(joint) == len(values) == len(counts):
+            found = f"{len(joint)} actions and {len(values)} payoffs"
+            raise InputError(f"{place}: {found} for {len(counts)} players")
+        for action, count in zip(joint, counts, strict=False):
+            if not 1 <= action <= count:
+                raise InputError(f"{place}: action {action} is not between 1 and {count}")
+        yield place, joint, values

@@ -21,14 +21,13 @@ _FILLER = re.compile(r"[\W_]|payoffs?|rewards?|utility|utilities|matrix|player(?
 
 def keyed_game(document: Any, options: ReadOptions, notes: Notes) -> StageGame | None:
     """From `{"C": {"D": [0, 5]}}` or `{"C,D": [0, 5]}`. None if it is neither."""
-    if not isinstance(document, dict) or not document:
+    if not isinstance(document, dict):
         return None
-    cells = list(_leaves(document, ()))
-    values = [_cell(value) for _, value in cells]
-    if not cells or not all(values) or len(sizes := {len(keys) for keys, _ in cells}) > 1:
+    cells = [(keys, _cell(value)) for keys, value in _leaves(document, ())]
+    if len(sizes := {len(keys) for keys, _ in cells}) != 1:
         return None
     (n_players,) = sizes
-    widths = {len(value) for value in values}
+    widths = {len(values) for _, values in cells}
     if n_players < 2 or not (widths == {n_players} or (widths, n_players) == ({1}, 2)):
         return None
     names = [list(dict.fromkeys(column)) for column in zip(*(it for it, _ in cells), strict=True)]
@@ -43,12 +42,7 @@ def keyed_game(document: Any, options: ReadOptions, notes: Notes) -> StageGame |
             notes.append(f"read the key {brief(name)} as an action; if it is none, delete it")
     if widths == {1} and set(names[0]) == set(names[1]):
         names[1] = names[0]
-    places = [{name: at for at, name in enumerate(own)} for own in names]
-    rows = (
-        (f"the key {brief(keys)}", tuple(map(dict.__getitem__, places, keys)), value)
-        for (keys, _), value in zip(cells, values, strict=True)
-    )
-    payoffs = assemble(rows, names)
+    payoffs = assemble(((f"the key {brief(keys)}", keys, values) for keys, values in cells), names)
     notes.how += ", keyed by action"
     return StageGame(with_both_payoffs(payoffs, options, notes), action_names=names)
 

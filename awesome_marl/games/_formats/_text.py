@@ -1,21 +1,15 @@
 """Turning a file's bytes into text, and its text into numbers."""
 
-import codecs
+import contextlib
 import math
 import re
 from unicodedata import normalize
 
-from awesome_marl._errors import InputError, brief
+from awesome_marl._errors import InputError
 from awesome_marl.games._formats._options import how_to_pass
 
 # UTF-32's little-endian mark begins with UTF-16's, so it goes first.
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-]
+_ENCODINGS_WITH_MARKS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
 _DASHES = "\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d"
 _SIGNS = str.maketrans(dict.fromkeys(_DASHES, "-") | {"\u2044": "/", "\u200b": None})
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
@@ -49,8 +43,8 @@ def decode(data: bytes, encoding: str | None, notices: list[str]) -> str:
 
 
 def _detect_encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
+    for encoding in _ENCODINGS_WITH_MARKS:
+        if data.startswith("\ufeff".encode(encoding)):
             return encoding
     # Without a mark, UTF-16 shows as a zero in every other byte.
     head = data[:400]
@@ -76,18 +70,9 @@ def plain_signs(text: str) -> str:
 def parse_number(token: str) -> float | None:
     """The finite value of a decimal or a fraction, or None for anything else."""
     token = plain_signs(token)
-    if _DECIMAL.fullmatch(token):
-        value = float(token)
-        return value if math.isfinite(value) else None
+    if _DECIMAL.fullmatch(token) and math.isfinite(value := float(token)):
+        return value
     if fraction := _FRACTION.fullmatch(token):
-        try:
+        with contextlib.suppress(ArithmeticError):
             return int(fraction[1]) / int(fraction[2])
-        except ArithmeticError:
-            return None
     return None
-
-
-def finite_number(token: str, place: str) -> float:
-    if (value := parse_number(token)) is None:
-        raise InputError(f"{place}: {brief(token)} is not a finite number")
-    return value

@@ -12,8 +12,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from awesome_marl._errors import InputError
-from awesome_marl.games._formats._cells import Row, commas_are_decimal, is_numeric, payoffs_in
-from awesome_marl.games._formats._joint_rows import JointRow, assemble
+from awesome_marl.games._formats._cells import commas_are_decimal, is_numeric, payoffs_in
+from awesome_marl.games._formats._joint_rows import JointRow, actions_in, assemble
 from awesome_marl.games._formats.layouts import _headings
 from awesome_marl.games._formats.layouts._cross import fill_diagonal
 from awesome_marl.games._formats.layouts._fit import Claim, Fit, Table
@@ -55,14 +55,6 @@ def joint_rows(table: Table) -> Fit | None:
     if table.header and len(payoffs) > 1 and not given:
         actions, payoffs = _headings.paired(table.header, actions, payoffs)
     return _read(table.with_columns([*actions, *payoffs]), len(actions), claim)
-
-
-def action_indices(labels: Sequence[str]) -> dict[str, int]:
-    """Numbered actions go in numeric order, named ones in the order they first appear."""
-    names = list(dict.fromkeys(labels))
-    if all(re.fullmatch("[0-9]{1,18}", name) for name in names):
-        names.sort(key=int)
-    return {name: index for index, name in enumerate(names)}
 
 
 def _has_an_index(table: Table) -> bool:
@@ -211,34 +203,29 @@ def _repeats(table: Table, at: int) -> bool:
 
 def _read(table: Table, n_players: int, claim: Claim) -> Fit:
     """The table has the action columns, and then the payoff columns, and nothing else."""
-    check_player_count(n_players)
     cells, decimal = [it for row in table.body for it in row[n_players:]], table.options.decimal
     has_comma = decimal == "comma" if decimal else commas_are_decimal(cells, table.delimiter)
-    indices = [action_indices(table.column(player)) for player in range(n_players)]
-    if is_cross := (n_players, table.width) == (2, 3) and indices[0].keys() == indices[1].keys():
-        indices[1] = indices[0]
-
-    def joint_row(row: Row) -> JointRow:
+    names = actions_in(map(table.column, range(n_players)), is_single_value=table.width == 3)
+    rows: list[JointRow] = []
+    listed = defaultdict(list)
+    for row in table.body:
         values = [payoffs_in(cell.text, has_comma) for cell in row[n_players:]]
         are_sound = [bool(cell.text) for cell in row[:n_players]] + [len(v) == 1 for v in values]
         if not all(are_sound):
             raise row[are_sound.index(False)].error()
-        joint = tuple(index[cell.text] for index, cell in zip(indices, row, strict=False))
-        return f"line {row[0].line}", joint, [value for (value,) in values]
-
-    rows, names = list(map(joint_row, table.body)), [list(index) for index in indices]
-    listed = defaultdict(list)
-    for _, joint, values in rows:
-        listed[joint].append(values)
+        joint, payoffs = tuple(it.text for it in row[:n_players]), [value for (value,) in values]
+        rows.append((f"line {row[0].line}", joint, payoffs))
+        listed[joint].append(payoffs)
     if len(listed) < len(rows) and min(map(len, names)) > 1:
         fewest, most = (pick(map(len, listed.values())) for pick in (min, max))
         counts = f"{len(listed):,} joint actions, each with at least {fewest} and at most {most}"
         table.notes.append(f"averaged {len(rows):,} rows into {counts}")
         rows = [("", joint, np.mean(values, axis=0)) for joint, values in listed.items()]
         claim = min(claim, Claim.NEARLY_SURE)
-    if lacks_diagonal := is_cross and all(joint[0] != joint[1] for _, joint, _ in rows):
-        rows += [("", (action, action), [0.0]) for action in range(len(names[0]))]
-    payoffs = assemble(rows, names)
-    if lacks_diagonal and (why := fill_diagonal(payoffs, names[0], table.notes)):
+    is_cross = table.width == 3 and names[0] == names[1]
+    if lacks_diagonal := is_cross and all(first != second for first, second in listed):
+        rows += [("", (name, name), [0.0]) for name in names[0]]
+    matrices = assemble(rows, names)
+    if lacks_diagonal and (why := fill_diagonal(matrices, names[0], table.notes)):
         raise InputError(f"no row has an action against itself, and the rest imply none: {why}")
-    return table.fit(payoffs, claim, names)
+    return table.fit(matrices, claim, names)
