@@ -222,6 +222,17 @@ def test_the_bulk_reader_agrees_with_the_recognisers(load, text, monkeypatch):
         load(text.rstrip('"\n')[:-3] + "x" + text[len(text.rstrip('"\n')) :])
 
 
+def test_two_long_columns_are_a_grid_even_if_they_list_every_pair(load, monkeypatch):
+    monkeypatch.setattr(_bulk, "LEAST_CHARACTERS", 0)
+    assert load("".join(f"{a},{b}\n" for a, b in np.ndindex(3, 3))).action_counts == (9, 2)
+
+
+@pytest.mark.parametrize("text", ["1\n5", "a\n1\n5", "1,2\n3,4"])
+def test_fewer_than_three_columns_are_not_joint_actions(load, text):
+    with pytest.raises(am.InputError, match="not laid out as one row for each joint action"):
+        load(text, layout="rows")
+
+
 @given(game=games(players=(2, 3)))
 def test_what_we_write_reads_back_without_a_notice(load, game):
     for write in (write_csv, write_gam):

@@ -79,7 +79,8 @@ def _joint_rows(lines: list[str], mark: str) -> tuple[Floats, list[list[str]], l
     parsed = np.loadtxt(rows, kinds, delimiter=mark, comments=None)
     columns, payoffs = parsed["actions"].T.tolist(), parsed["payoffs"].T
     names = actions_in(columns, is_single_value=width == 3)
-    if math.prod(sizes := list(map(len, names))) != len(rows) or not all(map(_are_plain, names)):
+    sizes = list(map(len, names))
+    if width < 3 or math.prod(sizes) != len(rows) or not all(map(_are_plain, names)):
         raise InputError("these are not all joint actions")
     indices = [{name: at for at, name in enumerate(own)} for own in names]
     joints = np.array([[*map(it.get, own)] for it, own in zip(indices, columns, strict=True)])

@@ -129,7 +129,8 @@ def _actions_in_a_log(table: Table, others: list[int], n_players: int) -> list[i
 
 def _players_by_content(table: Table, is_forced: bool) -> tuple[int, Claim]:
     """The first columns are actions if they are words, or cover each combination. 0 if neither."""
-    if not is_forced and any(len(payoffs_in(text, True)) > 1 for text in table.column(-1)):
+    ends_in_pairs = any(len(payoffs_in(text, True)) > 1 for text in table.column(-1))
+    if table.width < 3 or (ends_in_pairs and not is_forced):
         return 0, Claim.POSSIBLE
     width, counts = table.width, range(2, min(table.width, MAX_PLAYERS + 1))
     worded = max((n for n in counts if _are_words(table, n)), default=0)
