@@ -9,13 +9,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from awesome_marl._errors import InputError
+from awesome_marl.games._formats._arrays import read_npy, read_npz
 from awesome_marl.games._formats._delimited import read_delimited
 from awesome_marl.games._formats._gam import looks_like_gam, read_gam
 from awesome_marl.games._formats._gamut import looks_like_gamut, read_gamut
 from awesome_marl.games._formats._json import read_json
 from awesome_marl.games._formats._markup import markup_lines
 from awesome_marl.games._formats._nfg import read_nfg
-from awesome_marl.games._formats._numpy import read_npy, read_npz
 from awesome_marl.games._formats._options import ARRAY_LAYOUTS, Misfit, Notes, ReadOptions
 from awesome_marl.games._formats._refusal import read_or_advise
 from awesome_marl.games._formats._surroundings import COMMENT, unwrappings
