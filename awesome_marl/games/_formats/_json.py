@@ -73,16 +73,15 @@ def _count_game(document: dict[str, Any]) -> CountGame:
 
 
 def _parse(text: str) -> Any:
-    try:
+    """Typographic signs are replaced only if they must be, since labels may hold them."""
+    for attempt in (text, plain_signs(text)):
         try:
-            return json.loads(text, object_pairs_hook=_unique_keys)
-        except json.JSONDecodeError:
-            return json.loads(plain_signs(text), object_pairs_hook=_unique_keys)
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{place}: invalid JSON: {error.msg}") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"invalid JSON: {error}") from None
+            return json.loads(attempt, object_pairs_hook=_unique_keys)
+        except json.JSONDecodeError as error:
+            cause = f"line {error.lineno}, column {error.colno}: invalid JSON: {error.msg}"
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"invalid JSON: {error}") from None
+    raise InputError(cause)
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -23,9 +23,6 @@ _ROLES = frozenset(
     opponent""".split()  # noqa: SIM905
 )
 _PAYOFF = re.compile(r"payoff|reward|utility|profit|^u_?[0-9]+$", re.IGNORECASE)
-_COUNTERS = re.compile(
-    r"(?:seed|round|episode|step|match|run|rep|repeat|trial)[ _]?(?:id|no|number)?", re.I
-)
 _MEASURES = frozenset(("max", "min", "median", "best", "worst", "last", "final", "discounted"))
 
 
@@ -54,10 +51,6 @@ def name_players(headings: Collection[str]) -> bool:
         words & _ROLES and all(it in _ROLES or it.isdecimal() or len(it) == 1 for it in words)
         for words in map(_words_in, headings)
     )
-
-
-def counts_the_rows(heading: str) -> bool:
-    return bool(_COUNTERS.fullmatch(heading))
 
 
 def summarises(matrix: Floats) -> bool:

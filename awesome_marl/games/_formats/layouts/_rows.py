@@ -24,6 +24,9 @@ _DIGIT = re.compile("[0-9]").search
 _INDEX_HEADINGS = ("", "id", "index", "#")
 _SEAT_HEADINGS = ("player", "agent", "seat", "side", "role", "player_id", "agent_id")
 _ACTION_HEADINGS = ("action", "move", "choice", "strategy")
+_COUNTER = re.compile(
+    r"(?:seed|round|episode|step|match|run|rep|repeat|trial)[ _]?(?:id|no|number)?", re.I
+)
 _ROW_A_PLAYER = "gives each player a row; give each a column of payoffs instead"
 _MOST_COLUMNS = 4 * MAX_PLAYERS
 _MOST_CHOICES_OF_COLUMNS = 100
@@ -68,7 +71,7 @@ def _has_an_index(table: Table) -> bool:
 def _counters(table: Table, given: list[int]) -> dict[int, str]:
     """A log's columns of seeds, rounds and the like, which could pass for actions."""
     top = enumerate(cell.text for cell in table.header or ())
-    found = {at: it for at, it in top if _headings.counts_the_rows(it) and at not in given}
+    found = {at: it for at, it in top if _COUNTER.fullmatch(it) and at not in given}
     payoffs = given or (_headings.payoff_columns(table) if found else [])
     others = [at for at in range(table.width) if at not in (*found, *payoffs)] if found else []
     actions = [at for at in others if payoffs or _is_text(table, at)]
@@ -78,8 +81,7 @@ def _counters(table: Table, given: list[int]) -> dict[int, str]:
 def _refuse_a_row_for_each_player(table: Table) -> None:
     """A log of `player,action,payoff` would pass for a game between players and actions."""
     header = table.header or []
-    top = {it.text.lower(): at for at, it in enumerate(header)}
-    top = {it: at for it, at in top.items() if not _headings.counts_the_rows(it)}
+    top = {it.text.lower(): at for at, it in enumerate(header) if not _COUNTER.fullmatch(it.text)}
     columns = [top[it] for it in (*_SEAT_HEADINGS, *_ACTION_HEADINGS) if it in top]
     has_both = top.keys() & _SEAT_HEADINGS and top.keys() & _ACTION_HEADINGS
     if len(top) == 3 and has_both and not _coverage(table, columns):
