@@ -48,6 +48,7 @@ def into_parts(policy: Any, kind: type) -> None:
         old = getattr(policy, name)
         new = _moved(old, list(_moves(_FIELDS[kind.__name__])))
         new["bettors"]["rounds"] = new["steady"]["rounds"]
+        new["forecasts"]["advice"] = new["forecasts"]["advice"].astype(np.uint32)
         if kind.__name__ == "SafeAwesome":
             new["calls"] = old["skeleton"]["calls"]
         setattr(policy, name, new)
@@ -68,6 +69,7 @@ def out_of_parts(state: Fields, kind: type) -> None:
     for name, zero in (("_me", np.float64(0)), ("_initial", 0.0)):
         fields = {key: value for key, value in state[name].items() if key != "calls"}
         state[name] = _moved(fields | {"gone": {"calls": calls, "bonus": zero}}, moves)
+        state[name]["forecasts"]["advice"] = fields["forecasts"]["advice"].astype(np.int64)
     me = state["_me"]
     state["_me"] = {name: me[name] for name in (*_PROVIDED, *sorted(me))}
 

@@ -5,6 +5,8 @@ would have earned then, so its size does not depend on the number of players. It
 replies to the others, and their replies to us, which we answer in turn. Payoffs here are integers.
 """
 
+from typing import Any
+
 import numpy as np
 
 from awesome_marl.kit import Floats, Ints
@@ -44,7 +46,7 @@ class Forecasts(Part):
         self.plain_decays = PLAIN_DECAYS  # As an array.
         self.plain_sums = np.zeros((len(PLAIN_DECAYS), 2, n_actions))  # By decay, side and action.
         # By expert: its action for the next round. The first experts are the fixed actions.
-        self.advice = np.arange(n_experts) % n_actions
+        self.advice: Any = np.arange(n_experts, dtype=np.uint32) % n_actions
 
 
 def observe(forecasts: Forecasts, table: Table, own: int, others: int) -> None:

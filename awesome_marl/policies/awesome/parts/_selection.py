@@ -72,25 +72,33 @@ def blend(selection: Selection, advice: Ints, steady: Floats) -> None:
     """Turn the experts' new `advice` into a strategy."""
     for expert in range(len(advice)):
         selection.advice[expert] = advice[expert]
-    for selector in range(len(selection.shifts)):
-        _select(selection, selector, selection.blends.inputs[selector])
+    _vote(selection, selection.blends.inputs)
+    for selector in range(len(SHIFTS)):
+        _sharpen(selection.blends.inputs[selector])
     for action in range(len(steady)):
         selection.blends.inputs[-2, action] = steady[action]
     _blend_layer(selection.blends, selection.top.inputs)
     _blend_layer(selection.top, selection.strategy)
 
 
-def _select(selection: Selection, selector: int, votes: Floats) -> None:
-    """Have the experts vote, by the weights that one selector gives them."""
-    scores, shift = selection.scores[selector], selection.shifts[selector] & _LARGEST_SHIFT
-    best = kit.largest(scores)
-    window = selection.windows[selector] = (1 - 1 / (1 << shift)) * selection.windows[selector] + 1
-    steps = int(2**_FRACTION_BITS * _STEPS_A_NAT * EXPERT_RATE / (UNIT * math.sqrt(window)))
-    for action in range(len(votes)):
-        votes[action] = 0
-    for expert in range(len(scores)):
-        behind = np.uint64(np.int64(best - scores[expert]) * steps) >> np.uint64(_FRACTION_BITS)
-        votes[selection.advice[expert]] += _WEIGHTS[min(behind, np.uint64(len(_WEIGHTS) - 1))]
+def _vote(selection: Selection, votes: Floats) -> None:
+    """Each expert votes for its advice, with the weight that each selector gives it."""
+    scores, (bests, steps) = selection.scores, np.empty((2, len(SHIFTS)), dtype=np.int64)
+    for selector, shift in enumerate(selection.shifts):
+        window = (1 - 1 / (1 << shift)) * selection.windows[selector] + 1
+        selection.windows[selector], bests[selector] = window, kit.largest(scores[selector])
+        scale = UNIT * math.sqrt(window)
+        steps[selector] = int(2**_FRACTION_BITS * _STEPS_A_NAT * EXPERT_RATE / scale)
+        for action in range(votes.shape[1]):
+            votes[selector, action] = 0
+    for expert, advised in enumerate(selection.advice):
+        for selector in range(len(SHIFTS)):
+            lag = bests[selector] - scores[selector, expert]
+            behind = np.uint64(lag * steps[selector]) >> np.uint64(_FRACTION_BITS)
+            votes[selector, advised] += _WEIGHTS[min(behind, np.uint64(len(_WEIGHTS) - 1))]
+
+
+def _sharpen(votes: Floats) -> None:
     for action in range(len(votes)):  # The fourth power, so that a majority is acted on.
         votes[action] = (votes[action] * votes[action]) * (votes[action] * votes[action])
     scale = 1 / kit.total(votes)
