@@ -27,7 +27,6 @@ from awesome_marl.learning._seeding import seed_again
 from awesome_marl.learning._snapshot import snapshot
 from awesome_marl.learning._state import State, bytes_of, fields_of, is_blank, rewinder
 from awesome_marl.learning.compiler._names import reads_argument
-from awesome_marl.learning.engine._columns import NO_CHOICE
 from awesome_marl.learning.engine._seat import Seat
 
 _READ_ONLY = ("player", "sizes", "rng")
@@ -76,8 +75,8 @@ class Learner(SeatedPolicy):
     mixes_on_purpose: ClassVar[bool] = False
     """Whether its mixed strategy is what it has learned, and not exploration."""
     _keeps_choice: ClassVar[bool] = False
-    """Whether its rule gets `me.choice`: the action that it drew, before any tremble. That is
-    NO_CHOICE in a round that it observes without having acted."""
+    """Whether its rule gets `me.choice`: the action that it drew, before any tremble. It is -1
+    at first, and the rule sets it so again, since it may observe a round without having acted."""
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -395,7 +394,7 @@ class Learner(SeatedPolicy):
             _SUCCESSORS: self.game._successors,
         }
         if self._keeps_choice:
-            provided["choice"] = NO_CHOICE
+            provided["choice"] = -1
         if "rewards" in also_observes(self):
             provided["all_rewards"] = np.zeros(self.game.n_players)
         if "strategies" in also_observes(self):

@@ -11,11 +11,10 @@ generator of its actions. REWARDS and STRATEGIES are where to show it every seat
 is the most actions of any player. BYTES is the size of the state and its nearby arrays. CHOICE is
 where to keep the action that it drew, or 0."""
 SEAT_SIZE = CHOICE + 1
-NO_CHOICE = -1
 
-MEANS, NOISE_SIZES, HAS_COIN, TREMBLE, DEVIATION, OWN_FIRST = range(2, 8)
+MEANS, NOISE_SIZES, HAS_COIN, TREMBLE, DEVIATION = range(2, 7)
 """The rest of the house's row, whose rule is the game's `settle`. That leaves its results at MEANS
-and NOISE_SIZES, which is 0 without them. With OWN_FIRST, each learner sees itself in seat 0."""
+and NOISE_SIZES, which is 0 without them."""
 
 ROUNDS, WANTS_PYTHON = range(2)
 """The first words of every learner's state."""

@@ -42,7 +42,8 @@ def _play(
         if statuses[copy] == IDLE:
             continue
         _memory.before_playing(seats, copy, ahead)
-        statuses[copy] = play_round(house, seats[copy], noises[copy], actions[copy], rewards[copy])
+        group, noise = seats[copy], noises[copy]
+        statuses[copy] = play_round(house, group, noise, actions[copy], rewards[copy], False)
         if statuses[copy] == BROKEN:
             return True
         needs_python |= statuses[copy] != PLAYING

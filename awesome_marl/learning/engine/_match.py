@@ -85,7 +85,7 @@ class MatchTable(Table):
             learner.observe_counts(drawn)
         actions, means = np.array(last), np.array(self._tally.game._paid(last))
         compiled = machine_code(learn, LEARN, interpreted=self._is_interpreted)
-        if compiled(self._house, self._rows[0], actions, means) != PLAYING:
+        if compiled(self._rows[0], actions, means, False) != PLAYING:
             self._tend(0, actions)
         return whole
 
@@ -114,7 +114,7 @@ def _play(
     """
     noted, group, noise = 0, seats[0], noises[0]
     for now in range(len(actions)):
-        status = play_round(house, group, noise, actions[now], rewards[now])
+        status = play_round(house, group, noise, actions[now], rewards[now], own_first=False)
         if status != PLAYING:
             statuses[0] = status
             return now + 1

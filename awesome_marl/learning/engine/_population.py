@@ -31,7 +31,7 @@ class PopulationTable(Table):
         rng: np.random.Generator,
     ) -> None:
         """`order` has a row for each learner, or for each edge."""
-        super().__init__(game._new_tally(), noise, (len(learners), 1), own_first=True)
+        super().__init__(game._new_tally(), noise, (len(learners), 1))
         for number, learner in enumerate(learners):
             self.seat(number, {0: learner}, rng)
         self._order, self._block, self._size = order.ravel().copy(), order.shape[1], game.n_players
@@ -81,7 +81,7 @@ def _meet(
         for player in range(size):
             for column in range(meeting.shape[1]):
                 meeting[player, column] = seats[order[start + player], 0, column]
-        status = play_round(house, meeting, noises[0], actions, rewards)
+        status = play_round(house, meeting, noises[0], actions, rewards, own_first=True)
         for player in range(size if status != BROKEN else 0):
             counts[order[start + player], actions[player]] += 1
             totals[order[start + player]] += means[player]

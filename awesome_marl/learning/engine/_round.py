@@ -13,25 +13,28 @@ IDLE, PLAYING, WAITING, BROKEN = range(4)
 
 ACT = "(int64[::1],)"
 OBSERVE = "(int64[::1], int64[::1], float64)"
-LEARN = "(int64[::1], int64[:, ::1], int64[::1], float64[::1])"
+LEARN = "(int64[:, ::1], int64[::1], float64[::1], boolean)"
 
 
-def play_round(house: Ints, seats: Ints, noise: int, actions: Ints, rewards: Floats) -> int:
+def play_round(
+    house: Ints, seats: Ints, noise: int, actions: Ints, rewards: Floats, own_first: bool
+) -> int:
     """Returns the group's status. `noise` is the address of a generator.
 
     `actions` has the open seats' on entry, and all that were executed on return. If a strategy is
-    no distribution, that seat's action is -1.
+    no distribution, that seat's action is -1. With `own_first`, each learner sees itself in seat 0.
     """
     if not _choose(house, seats, noise, actions):
         return BROKEN
     _pay(house, noise, actions, rewards)
-    return learn(house, seats, actions, rewards)
+    return learn(seats, actions, rewards, own_first)
 
 
 def act(seat: Ints) -> int:
     """The seat's next action, or -1 if its strategy is no distribution."""
     action = draw(floats_at(seat[at.STRATEGY], seat[at.N_ACTIONS]), next_uniform(seat[at.SOURCE]))
-    _keep_choice(seat, action)
+    if seat[at.CHOICE]:
+        words_at(seat[at.CHOICE], 1)[0] = action
     return action
 
 
@@ -40,26 +43,19 @@ def observe(seat: Ints, actions: Ints, unit_reward: float) -> bool:
     words = words_at(seat[at.STATE], 2)
     words[at.ROUNDS] += 1
     call_rule(seat[at.RULE], seat[at.STATE], actions, unit_reward)
-    _keep_choice(seat, at.NO_CHOICE)
     return words[at.WANTS_PYTHON] != 0
-
-
-def _keep_choice(seat: Ints, action: int) -> None:
-    if seat[at.CHOICE]:
-        words_at(seat[at.CHOICE], 1)[0] = action
 
 
 def _choose(house: Ints, seats: Ints, noise: int, actions: Ints) -> bool:
     tremble = float_in(house[at.TREMBLE])
     for player in range(len(seats)):
         _memory.before_choosing(seats, player)
-        if seats[player, at.RULE]:
-            actions[player] = act(seats[player])
-        if actions[player] < 0:
+        seat = seats[player]
+        action = actions[player] = act(seat) if seat[at.RULE] else actions[player]
+        if action < 0:
             return False
         if tremble:
-            n_actions = seats[player, at.N_ACTIONS]
-            actions[player] = trembled(actions[player], n_actions, tremble, next_uniform(noise))
+            actions[player] = trembled(action, seat[at.N_ACTIONS], tremble, next_uniform(noise))
     return True
 
 
@@ -82,7 +78,7 @@ def _normal(noise: int) -> float:
     return normal(next_uniform(noise), next_uniform(noise))
 
 
-def learn(house: Ints, seats: Ints, actions: Ints, rewards: Floats) -> int:
+def learn(seats: Ints, actions: Ints, rewards: Floats, own_first: bool) -> int:
     for watcher in range(len(seats)):  # All are shown the round before any strategy changes.
         if seats[watcher, at.REWARDS] or seats[watcher, at.STRATEGIES]:
             _show(seats[watcher], seats, rewards)
@@ -90,15 +86,15 @@ def learn(house: Ints, seats: Ints, actions: Ints, rewards: Floats) -> int:
     for player in range(len(seats)):
         _memory.before_learning(seats, player)
         if seats[player, at.RULE]:
-            _turn(house, actions, player)
+            _turn(actions, player, own_first)
             wants_python |= observe(seats[player], actions, _unit(seats[player], rewards[player]))
-            _turn(house, actions, player)
+            _turn(actions, player, own_first)
     return WAITING if wants_python else PLAYING
 
 
-def _turn(house: Ints, actions: Ints, player: int) -> None:
+def _turn(actions: Ints, player: int, own_first: bool) -> None:
     """Swap the player into the first seat, or back, if that is how learners here see a round."""
-    if house[at.OWN_FIRST]:
+    if own_first:
         actions[0], actions[player] = actions[player], actions[0]
 
 

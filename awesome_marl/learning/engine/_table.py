@@ -22,9 +22,7 @@ LOOP = "int64[::1], int64[:, :, ::1], int64[::1], int64[::1]"
 class Table:
     """Groups of seats at one game. Every round that is played here is added to `tally`."""
 
-    def __init__(
-        self, tally: Tally, noise: Noise, shape: tuple[int, int], own_first: bool = False
-    ) -> None:
+    def __init__(self, tally: Tally, noise: Noise, shape: tuple[int, int]) -> None:
         """`shape` is the number of groups, and of the seats in each."""
         game, book, width = tally.game, BorrowingState(tally.book), shape[1]
         self._settle = BoundRule("the game's payoffs", tally.settle, book)
@@ -37,7 +35,6 @@ class Table:
                 0 if game.noise is None else address_of(book.noise_sizes),
                 game.noise_kind == "coin",
                 *at.words_of(*noise),
-                own_first,
             ]
         )
         self._rows = np.zeros((*shape, at.SEAT_SIZE), dtype=np.int64)

@@ -125,9 +125,8 @@ def greedy(outputs: Floats) -> Floats:
 
 
 def remember(me: NeuralState, actions: Ints, reward: float) -> None:
-    _experience.add(
-        me.experience, actions, actions[me.player] if me.choice < 0 else me.choice, reward
-    )
+    choice, me.choice = actions[me.player] if me.choice < 0 else me.choice, -1
+    _experience.add(me.experience, actions, choice, reward)
 
 
 def present_outputs(me: NeuralState) -> Singles:
