@@ -98,7 +98,6 @@ def _count(resolution: int, outcomes: int) -> int:
 
 
 def _respond(me: _CalibratedState) -> None:
-    for action in range(len(me.strategy)):
-        me.strategy[action] = 0
+    me.strategy[:] = 0
     for forecast in range(len(me.chances)):
         me.strategy[me.responses[forecast]] += me.chances[forecast]

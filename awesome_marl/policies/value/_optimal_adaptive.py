@@ -109,8 +109,7 @@ def _nearly_best(me: _OptimalAdaptiveState) -> float:
 
 def _value_actions(me: _OptimalAdaptiveState, bar: float) -> None:
     agree, repeated = True, -1
-    for action in range(len(me.values)):
-        me.values[action] = 0
+    me.values[:] = 0
     for slot in me.sampled:
         others, own = me.records[slot, 0], me.records[slot, 1]
         agree &= others == me.records[me.sampled[0], 0]
