@@ -2,7 +2,8 @@
 
 Usage: python benchmarks/revisions.py OTHER_CHECKOUT [match] [vector]
 Each checkout runs in a process of its own, and the two take turns, so that a busy machine slows
-both alike. A figure is the median of the paired ratios, with their quartiles.
+both alike. One process can be a third slower than the next for its whole life, so several pairs of
+them are used. A figure is the median of the paired ratios, with their quartiles.
 """
 
 import multiprocessing
@@ -14,7 +15,7 @@ from common import seconds, table
 # isort: split
 import numpy as np
 
-PAIRS, COPIES, MOVES = 41, 1024, 50_000
+PROCESSES, PAIRS, COPIES, MOVES = 5, 11, 1024, 50_000
 LIGHT = ["q_learning", "fast_awesome"]
 LARGE = ["safe_awesome", "curious_awesome", "cooperative_awesome", "patient_awesome"]
 
@@ -47,7 +48,7 @@ def serve(checkout, route, policy, connection):
 
 
 def ratios(checkouts, route, policy):
-    """This checkout's times over the other's, or None if that lacks the policy."""
+    """This checkout's times over the other's, or none if that lacks the policy."""
     context, ends, workers = multiprocessing.get_context("spawn"), [], []
     for checkout in checkouts:
         ours, theirs = context.Pipe()
@@ -60,14 +61,14 @@ def ratios(checkouts, route, policy):
         times.append([end.send(True) or end.recv() for end in ends])
     for worker in workers:
         worker.terminate()
-    return np.divide(*np.transpose(times)) if times else None
+    return [ours / theirs for ours, theirs in times]
 
 
 if __name__ == "__main__":
     checkouts, rows = [str(Path(__file__).parent.parent), sys.argv[1]], []
     for route in sys.argv[2:] or ["match", "vector"]:
         for policy in LIGHT + LARGE:
-            if (found := ratios(checkouts, route, policy)) is not None:
+            if found := [it for _ in range(PROCESSES) for it in ratios(checkouts, route, policy)]:
                 low, middle, high = np.quantile(found, [0.25, 0.5, 0.75])
                 rows.append([route, f"`{policy}`", f"{middle:.2f} ({low:.2f} to {high:.2f})"])
     table(["Route", "Policy", "Time over the other checkout's"], *rows)
