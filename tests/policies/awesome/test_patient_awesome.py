@@ -130,9 +130,7 @@ def signs_after(opponent, rounds, seed, game=DILEMMA):
 
 def test_only_uniform_play_looks_untrained():
     def share(opponent):
-        return np.mean(
-            [signs_after(opponent, 1500, it).untrained_until == 8000 for it in range(20)]
-        )
+        return np.mean([signs_after(opponent, 1500, it).are_slow for it in range(20)])
 
     assert signs_after("ppo", 1500, 0).are_slow and not signs_after("a2c", 1500, 0).are_slow
     assert share("uniform") > 0.7

@@ -84,12 +84,48 @@ def test_it_explores_a_tenth_as_much_while_it_plans():
     assert agent.strategy[D] == pytest.approx(0.15 / math.log(5000) ** 3)
 
 
+def rounds_of(kind, policy):
+    """In a stag hunt whose lesson is free."""
+    payoffs = np.array([[5, 0], [3, 1.5]])
+    events = am.play([payoffs, payoffs.T], [policy, "uniform"], 250, 0).policies[0].events
+    return [it.round for it in events if it.kind == kind]
+
+
+def test_the_plans_first_trial_ends_in_round_1000():
+    agent = am.play(DILEMMA, ["patient_awesome", "cycle(actions=[1])"], 999).policies[0]
+    assert agent.mode == "planning"
+    am.play(DILEMMA, [agent, "cycle(actions=[1])"], 1)
+    assert agent.mode != "planning"
+
+
+def test_a_lesson_waits_for_the_opening_lead_to_end():
+    """Until then it plays as Cooperative AWESOME does."""
+    (failure,) = rounds_of("lead_abandoned", "cooperative_awesome")
+    assert failure > 50 and rounds_of("lesson_begun", "patient_awesome") == [failure]
+
+
+@pytest.mark.parametrize(
+    ("rows", "until"), [([D, D, D, D, D], 0), ([C, D, D, C, D, D], 0), ([D, C, D, C, D, D], 18)]
+)
+def test_they_look_untrained_only_after_leaving_their_commonest_row_twice(rows, until):
+    """The model does not count the first round."""
+    script = am.Cycle(DILEMMA, 1, 0, actions=rows)
+    agent = am.play(DILEMMA, ["patient_awesome", script], len(rows)).policies[0]
+    assert agent.me.signs.looks_untrained and agent.me.signs.untrained_until == until
+
+
+@pytest.mark.parametrize(("rounds", "until"), [(40, 800), (126, 7938), (127, 8000)])
+def test_the_longer_they_look_untrained_the_longer_that_sign_holds(rounds, until):
+    agent = am.play(DILEMMA, ["patient_awesome", "uniform"], rounds, 0).policies[0]
+    assert agent.me.signs.untrained_until == until
+
+
 class Classroom:
     """The part that teaches, alone. Both lessons ask for row 1, and the maximin value is 0.5."""
 
     def __init__(self, promises=(0.9,), learning_until=10**9, **traits):
         """At the usual price, a lesson waits until round 100. The last lesson is the thriftiest."""
-        traits = {"threatens": False, "reward_is_dear": False, "price": 0.406} | traits
+        traits = {"threatens": False, "reward_is_dear": False, "price": 0.585} | traits
         strategies = np.array([[[1, 0], [0, 1]], [[1, 0], [0.25, 0.75]], [[1, 0], [0.5, 0.5]]])
         lessons = [Lesson(1, it, strategies, thrift=at, **traits) for at, it in enumerate(promises)]
         self.teaching, self.signs = _teaching.Teaching(lessons, 2), _signs.Signs(1, 2, [1])
@@ -116,16 +152,21 @@ def test_a_lesson_that_pays_lasts_as_long_as_the_signs():
 
 
 def test_a_lesson_must_promise_a_twentieth_more():
-    assert Classroom(promises=(0.64, 0.66)).until(200, 0.7) == {100: 1}
+    assert Classroom(promises=(0.64, 0.66)).until(300, 0.7) == {200: 1}
 
 
 @pytest.mark.parametrize(
     ("price", "plain", "stern"),
-    [(0.24, 20, 20), (0.26, 26, 200), (0.61, 340, 340), (2, 1000, 1000)],
+    [(0.24, 6, 6), (0.26, 8, 200), (0.88, 340, 340), (2, 1000, 1000)],
 )
 def test_a_lesson_waits_by_its_price_and_a_dear_threat_until_round_200(price, plain, stern):
     assert Classroom(price=price).until(1100, 0.7) == {plain: 0}
     assert Classroom(price=price, threatens=True).until(1100, 0.7) == {stern: 0}
+
+
+@pytest.mark.parametrize(("promise", "start"), [(0.84, 200), (0.86, 100)])
+def test_a_modest_promise_waits_until_round_200(promise, start):
+    assert Classroom(promises=(promise,)).until(250, 0.7) == {start: 0}
 
 
 @pytest.mark.parametrize("looks_untrained", [False, True])
@@ -137,7 +178,7 @@ def test_a_threat_need_not_promise_more_than_random_play_yields(looks_untrained,
 
 
 def test_it_turns_once_to_the_thriftiest_lesson_when_they_prove_slow():
-    room = Classroom(promises=(0.9, 0.8))
+    room = Classroom(promises=(0.9, 0.86))
     room.until(999, 0.7)
     room.signs.are_slow = room.signs.looks_untrained = True
     room.until(1000, 0.7)
@@ -146,7 +187,7 @@ def test_it_turns_once_to_the_thriftiest_lesson_when_they_prove_slow():
 
 
 def test_a_failed_review_rests_the_lesson_and_gives_the_other_its_turn():
-    changes = Classroom(promises=(0.9, 0.8)).until(2500, 0.55)
+    changes = Classroom(promises=(0.9, 0.86)).until(2500, 0.55)
     assert changes == {100: 0, 300: 1, 900: None, 2400: 0}
 
 
@@ -174,7 +215,7 @@ def test_the_untrained_are_not_reviewed():
 
 def test_lessons_stop_at_their_allowance_and_wait_until_half_is_free():
     """They lose 0.5 a round."""
-    room = Classroom(promises=(0.9, 0.8))
+    room = Classroom(promises=(0.9, 0.86))
     room.signs.untrained_until = 10**9
     stop = next(t for t in range(100, 9000) if 15 * math.sqrt(t) - (t - 100) / 2 < 1)
     resume = math.floor(((stop - 100) / 2 / 7.5) ** 2) + 1

@@ -66,6 +66,8 @@ class CooperativeAwesome(InformedLearner):
         "its security level; nearly a best response to short memory, under assumptions",
     )
 
+    _first_trial = _steering.FIRST_TRIAL
+
     def __init__(
         self,
         game: GameLike,
@@ -103,7 +105,7 @@ class CooperativeAwesome(InformedLearner):
             sequences=Sequences(0 if has_deal else joints.size**memory, joints.size),
             model=_model.Model(joints, memory, first_guesses(terms, table.payoffs, joints)),
             planner=_planner.Planner(table.payoffs, joints, memory),
-            steering=_steering.Steering(self.n_actions, has_deal),
+            steering=_steering.Steering(self.n_actions, has_deal, self._first_trial),
             **self._more_parts(game, joints.size**memory),
         )
 

@@ -20,12 +20,12 @@ PATTERNS_CAUTION = 12.0
 
 
 class Steering(Part):
-    def __init__(self, n_actions: int, has_deal: bool) -> None:
+    def __init__(self, n_actions: int, has_deal: bool, first_trial: int) -> None:
         self.reply = np.full(n_actions, 1 / n_actions)  # The best reply to the model's forecast.
         # They bet on the patterns against that reply.
         self.bettors = _bettors.Bettors(0 if has_deal else _bettors.OPENING_TRUST)
         self.learners_until = 0  # Up to this round, the others count as learners.
-        self.trial_until = FIRST_TRIAL  # Up to this round, the plan needs no reaction to show.
+        self.trial_until = first_trial  # Up to this round, the plan needs no reaction to show.
         self.is_in_debt = False  # Whether the plan has lost too much, and not yet repaid it.
         self.is_planning = False  # Whether the plan chose the present strategy.
 

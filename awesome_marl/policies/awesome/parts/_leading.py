@@ -52,6 +52,11 @@ def is_leading(leading: Leading) -> bool:
     return leading.current != FOLLOWING
 
 
+def is_leading_first(leading: Leading) -> bool:
+    """Whether it has led in every free round so far."""
+    return leading.is_opening and is_leading(leading)
+
+
 def has_failed(leading: Leading) -> bool:
     """Whether the present lead, or else the last one, has fallen too far short."""
     return leading.shortfall > leading.patience + _ROUNDING

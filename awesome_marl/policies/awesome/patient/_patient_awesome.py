@@ -11,7 +11,7 @@ from awesome_marl.policies.awesome import _events
 from awesome_marl.policies.awesome._events import FREE
 from awesome_marl.policies.awesome.cooperative import _cooperative_awesome as _cooperative
 from awesome_marl.policies.awesome.cooperative import _model
-from awesome_marl.policies.awesome.parts import _labels, _log
+from awesome_marl.policies.awesome.parts import _labels, _leading, _log
 from awesome_marl.policies.awesome.patient import _signs, _skeleton, _teaching
 from awesome_marl.policies.awesome.patient._lessons import lessons_in
 
@@ -19,6 +19,8 @@ FIRST_EXPLORING_ROUND, EXPLORATION = 4000, 3.0
 """From that round on, it acts at random with the chance EXPLORATION / ln(t)^3."""
 WHILE_PLANNING = 0.1
 """The share of that chance which is left while the plan steers, since the plan explores too."""
+FIRST_TRIAL = 1000
+"""Shorter than Cooperative AWESOME's, since exploring finds later what the plan has missed."""
 
 
 class _PatientAgent(_cooperative.CooperativeAgent, _skeleton.Forgiver):
@@ -55,6 +57,8 @@ class PatientAwesome(_cooperative.CooperativeAwesome):
         "that forgives soon",
     )
 
+    _first_trial = FIRST_TRIAL
+
     @staticmethod
     def _mode_of(me: _PatientAgent) -> int:  # type: ignore[override]
         return _mode(me)
@@ -69,7 +73,8 @@ class PatientAwesome(_cooperative.CooperativeAwesome):
                 _cooperative.account(me, joint, others)
             _signs.observe(me.signs, me.model, others, me.rounds)
             _teaching.observe(me.teaching, me.table, others, me.plan)
-            _decide_on_lessons(me)
+            if not _leading.is_leading_first(me.leading):
+                _decide_on_lessons(me)
         _model.move_on(me.model, me.planner.joints, own, others)
         _skeleton.advance(me, joint)
         _cooperative.look_ahead(me)

@@ -12,9 +12,12 @@ from awesome_marl.policies._part import Part
 from awesome_marl.policies.awesome.cooperative import _model
 
 GROWTH, SLOW_LEARNING = 8, 10_000
-"""A sign in round t holds until round GROWTH * t. An alarm holds for SLOW_LEARNING rounds more."""
-UNTRAINED_ROUNDS = (12, 1000)
-"""Between these rounds, it is a sign that the others have so far played as if uniformly."""
+"""An alarm in round t holds until round GROWTH * t + SLOW_LEARNING."""
+UNTRAINED_ROUNDS, LEAST_VARIETY = 1000, 2
+"""Up to that round, it is a sign that the others have so far played as if uniformly. They must have
+left their commonest row so often, since many scripts begin by repeating one action."""
+TRUST, LONGEST_TRUST = 0.5, 8000
+"""That sign in round t holds until round TRUST * t^2: few but learners look uniform for long."""
 PREDICTABLE, UNEVEN = 4.0, 4.0
 """By how much the model's score, or that of their frequencies, must beat uniform play's."""
 FIRST_ROUNDS, SETTLED, SETTLED_ROUNDS = 50, 0.95, (1000, 1250)
@@ -56,10 +59,10 @@ def turn_out_slow(signs: Signs) -> bool:
 def observe(signs: Signs, model: _model.Model, others: int, rounds: int) -> None:
     """The model's state is still the one that `others` followed."""
     if signs.looks_untrained:
-        signs.looks_untrained = rounds <= UNTRAINED_ROUNDS[1] and _seem_uniform(model)
-        if signs.looks_untrained and rounds >= UNTRAINED_ROUNDS[0]:
-            signs.are_slow = rounds == UNTRAINED_ROUNDS[1]
-            signs.untrained_until = GROWTH * rounds
+        signs.looks_untrained = rounds <= UNTRAINED_ROUNDS and _seem_uniform(model)
+        if signs.looks_untrained and _have_varied(model):
+            signs.are_slow = rounds == UNTRAINED_ROUNDS
+            signs.untrained_until = min(int(TRUST * rounds * rounds), LONGEST_TRUST)
     signs.firsts[others] += rounds <= FIRST_ROUNDS
     signs.newer[model.state, others] += 1
     if rounds >= signs.block_ends:
@@ -74,6 +77,10 @@ def _seem_uniform(model: _model.Model) -> bool:
             unevenness += count * math.log(count * len(counts) / seen)
     is_predictable = model.log_score + seen * math.log(len(counts)) > PREDICTABLE
     return not is_predictable and unevenness < UNEVEN + len(counts)
+
+
+def _have_varied(model: _model.Model) -> bool:
+    return model.visits[_model.PLAIN] - kit.largest(model.counts[_model.PLAIN]) >= LEAST_VARIETY
 
 
 def _have_settled(signs: Signs) -> bool:

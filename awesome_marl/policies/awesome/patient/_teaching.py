@@ -13,11 +13,12 @@ from awesome_marl.policies.awesome.patient import _signs
 from awesome_marl.policies.awesome.patient._lessons import Lesson
 
 NO_LESSON = -1
-WAIT, WAIT_POWER, LONGEST_WAIT = 1500, 3, 1000
+WAIT, WAIT_POWER, LONGEST_WAIT = 500, 3, 1000
 """A lesson waits until round WAIT * price^WAIT_POWER. A quick learner needs an early start, but a
 short match cannot repay a dear one."""
-DEAR_THREAT, FIRST_DEAR_THREAT = 0.25, 200
-"""A threat with that price waits for this round: many scripts look untrained in a short match."""
+DEAR_THREAT, MODEST_PROMISE, SHORT_MATCH = 0.25, 0.85, 200
+"""A threat with that price, or a lesson with that promise, waits until a short match is over. In
+one, many opponents look untrained who are not taught in time."""
 WORTH_TEACHING = 0.05
 BASELINE, FIRST_REVIEW, REVIEW_GROWTH, REST_GROWTH = 1.5, 3, 2, 8
 """Multiples of the round at which a lesson began, was last reviewed, or failed."""
@@ -125,7 +126,8 @@ def reason(teaching: Teaching, signs: _signs.Signs, rounds: int) -> int:
 
 
 def _wait(lesson: Lesson) -> float:
-    least = FIRST_DEAR_THREAT if lesson.threatens and lesson.price > DEAR_THREAT else 0
+    is_dear_threat = lesson.threatens and lesson.price > DEAR_THREAT
+    least = SHORT_MATCH if is_dear_threat or lesson.promise < MODEST_PROMISE else 0
     return min(max(WAIT * lesson.price**WAIT_POWER, least), LONGEST_WAIT)
 
 
