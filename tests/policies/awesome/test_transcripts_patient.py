@@ -9,6 +9,7 @@ from transcripts import Match
 
 import awesome_marl as am
 from awesome_marl.policies.awesome import _events
+from awesome_marl.policies.awesome.cooperative import _steering
 from awesome_marl.policies.awesome.patient import _signs, _teaching
 from awesome_marl.policies.awesome.patient._lessons import Lesson
 
@@ -98,6 +99,12 @@ def test_the_plans_first_trial_ends_in_round_1000():
     assert agent.mode != "planning"
 
 
+def test_an_early_drift_does_not_lengthen_that_trial():
+    steering = am.PatientAwesome(DILEMMA, 0, 0).me.steering
+    _steering.note_drift(steering, 50)
+    assert steering.trial_until == 1000
+
+
 def test_a_lesson_waits_for_the_opening_lead_to_end():
     """Until then it plays as Cooperative AWESOME does."""
     (failure,) = rounds_of("lead_abandoned", "cooperative_awesome")
@@ -157,14 +164,14 @@ def test_a_lesson_must_promise_a_twentieth_more():
 
 @pytest.mark.parametrize(
     ("price", "plain", "stern"),
-    [(0.24, 6, 6), (0.26, 8, 200), (0.88, 340, 340), (2, 1000, 1000)],
+    [(0.25 + 1e-15, 7, 7), (0.26, 8, 200), (0.88, 340, 340), (2, 1000, 1000)],
 )
 def test_a_lesson_waits_by_its_price_and_a_dear_threat_until_round_200(price, plain, stern):
     assert Classroom(price=price).until(1100, 0.7) == {plain: 0}
     assert Classroom(price=price, threatens=True).until(1100, 0.7) == {stern: 0}
 
 
-@pytest.mark.parametrize(("promise", "start"), [(0.84, 200), (0.86, 100)])
+@pytest.mark.parametrize(("promise", "start"), [(0.84, 200), (0.85 - 1e-15, 100)])
 def test_a_modest_promise_waits_until_round_200(promise, start):
     assert Classroom(promises=(promise,)).until(250, 0.7) == {start: 0}
 

@@ -37,7 +37,7 @@ def bet(steering: Steering, table: Table, others: int, patterns: Floats) -> None
 
 def note_drift(steering: Steering, rounds: int) -> None:
     steering.learners_until = _leading.GROWTH * rounds + _leading.RESPONSIVE_ROUNDS
-    steering.trial_until = max(FIRST_TRIAL, 2 * steering.learners_until)
+    steering.trial_until = max(steering.trial_until, 2 * steering.learners_until)
 
 
 def reply_to(steering: Steering, table: Table, forecast: Floats) -> None:

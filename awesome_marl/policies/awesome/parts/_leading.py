@@ -53,7 +53,7 @@ def is_leading(leading: Leading) -> bool:
 
 
 def is_leading_first(leading: Leading) -> bool:
-    """Whether it has led in every free round so far."""
+    """Whether it is leading, and has not yet followed."""
     return leading.is_opening and is_leading(leading)
 
 

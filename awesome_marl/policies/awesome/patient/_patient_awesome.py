@@ -20,7 +20,7 @@ FIRST_EXPLORING_ROUND, EXPLORATION = 4000, 3.0
 WHILE_PLANNING = 0.1
 """The share of that chance which is left while the plan steers, since the plan explores too."""
 FIRST_TRIAL = 1000
-"""Shorter than Cooperative AWESOME's, since exploring finds later what the plan has missed."""
+"""It ends before Cooperative AWESOME's, since exploring finds later what the plan has missed."""
 
 
 class _PatientAgent(_cooperative.CooperativeAgent, _skeleton.Forgiver):

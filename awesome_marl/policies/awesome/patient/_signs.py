@@ -17,7 +17,8 @@ UNTRAINED_ROUNDS, LEAST_VARIETY = 1000, 2
 """Up to that round, it is a sign that the others have so far played as if uniformly. They must have
 left their commonest row so often, since many scripts begin by repeating one action."""
 TRUST, LONGEST_TRUST = 0.5, 8000
-"""That sign in round t holds until round TRUST * t^2: few but learners look uniform for long."""
+"""That sign in round t holds until round TRUST * t^2, or LONGEST_TRUST if that is earlier. A slow
+change may take so long to sound an alarm, and a break in the lesson would undo it."""
 PREDICTABLE, UNEVEN = 4.0, 4.0
 """By how much the model's score, or that of their frequencies, must beat uniform play's."""
 FIRST_ROUNDS, SETTLED, SETTLED_ROUNDS = 50, 0.95, (1000, 1250)

@@ -17,8 +17,8 @@ WAIT, WAIT_POWER, LONGEST_WAIT = 500, 3, 1000
 """A lesson waits until round WAIT * price^WAIT_POWER. A quick learner needs an early start, but a
 short match cannot repay a dear one."""
 DEAR_THREAT, MODEST_PROMISE, SHORT_MATCH = 0.25, 0.85, 200
-"""A threat with that price, or a lesson with that promise, waits until a short match is over. In
-one, many opponents look untrained who are not taught in time."""
+"""A threat with a higher price, or a lesson with a lower promise, waits until a short match is
+over. In one, many opponents look untrained who are not taught in time."""
 WORTH_TEACHING = 0.05
 BASELINE, FIRST_REVIEW, REVIEW_GROWTH, REST_GROWTH = 1.5, 3, 2, 8
 """Multiples of the round at which a lesson began, was last reviewed, or failed."""
@@ -126,8 +126,8 @@ def reason(teaching: Teaching, signs: _signs.Signs, rounds: int) -> int:
 
 
 def _wait(lesson: Lesson) -> float:
-    is_dear_threat = lesson.threatens and lesson.price > DEAR_THREAT
-    least = SHORT_MATCH if is_dear_threat or lesson.promise < MODEST_PROMISE else 0
+    is_dear_threat = lesson.threatens and lesson.price > DEAR_THREAT + kit.TIE
+    least = SHORT_MATCH if is_dear_threat or lesson.promise < MODEST_PROMISE - kit.TIE else 0
     return min(max(WAIT * lesson.price**WAIT_POWER, least), LONGEST_WAIT)
 
 
@@ -152,7 +152,7 @@ def _fails_a_review(teaching: Teaching, signs: _signs.Signs, rounds: int) -> boo
     has_progressed = teaching.compliance > teaching.baseline + PROGRESS
     teaching.baseline, teaching.review_at = teaching.compliance, REVIEW_GROWTH * rounds
     pays = teaching.reward > teaching.untaught_reward
-    # Only a learner, and not an opponent who retaliates, would play the same without the lesson.
+    # `forgone` ignores retaliation, which is likelier from one who never looked untrained.
     is_cheap = signs.untrained_until > 0 and teaching.forgone < CHEAP
     return not (has_progressed or pays or is_cheap)
 
