@@ -1,6 +1,6 @@
 """Patient and Cooperative AWESOME against automata and scripts, and with themselves.
 
-Usage: python benchmarks/cooperative_awesome.py [automata] [scripted] [self_play]
+Usage: python benchmarks/cooperative_awesome.py [automata] [scripted] [stationary] [self_play]
 No seed or random game here played a part in choosing their constants. axelrod_field.py,
 crandall.py, patient_awesome.py and safe_awesome.py have their other figures.
 """
@@ -37,21 +37,28 @@ def automata():
 
 
 def scripted():
-    rows, seeds = [], range(FIRST_SEED, FIRST_SEED + 100)
+    rows, seeds = [], range(FIRST_SEED, FIRST_SEED + 40)
     for policy in (*OURS, "safe_awesome"):
         bursts = [scenarios.regret_against_bursts(policy, start) for start in range(0, 977, 122)]
-        regrets = scenarios.regrets_against_stationary(policy, (5, 5), seeds, 5000)
-        error = regrets.std(ddof=1) / np.sqrt(len(regrets))
         uniform = [
             am.play("stag_hunt", [policy, "uniform"], 20_000, seed).regrets[0] / 4
             for seed in seeds[:20]
         ]
-        late = [scenarios.late_reward_against_suspicion(policy, seed) for seed in seeds[:40]]
-        cells = [mean_and_worst(bursts), f"{mean_and_worst(regrets, 0)} ± {error:.0f}"]
-        cells += [mean_and_worst(uniform, 0), f"{np.mean(late):.3f} ({min(late):.3f})"]
-        rows.append([f"`{policy}`", *cells])
-    regrets = ["Bursts: regret a round", "Stationary: regret", "Uniform: regret"]
-    table(["Learner", *regrets, "Suspicious: reward"], *rows)
+        late = [scenarios.late_reward_against_suspicion(policy, seed) for seed in seeds]
+        cells = [mean_and_worst(bursts), mean_and_worst(uniform, 0)]
+        rows.append([f"`{policy}`", *cells, f"{np.mean(late):.3f} ({min(late):.3f})"])
+    table(["Learner", "Bursts: regret a round", "Uniform: regret", "Suspicious: reward"], *rows)
+
+
+def stationary():
+    rows, seeds, sizes = [], range(FIRST_SEED, FIRST_SEED + 1000), (2, 3, 5)
+    for policy in (*OURS, "safe_awesome"):
+        rows.append([f"`{policy}`"])
+        for size in sizes:
+            regrets = scenarios.regrets_against_stationary(policy, (size, size), seeds, 5000)
+            error = regrets.std(ddof=1) / np.sqrt(len(regrets))
+            rows[-1].append(f"{regrets.mean():.0f} ± {error:.0f} ({regrets.max():,.0f})")
+    table(["Learner", *(f"{size}x{size}" for size in sizes)], *rows)
 
 
 def self_play():
@@ -87,5 +94,5 @@ def among_copies(policy):
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ["automata", "scripted", "self_play"]:
+    for name in sys.argv[1:] or ["automata", "scripted", "stationary", "self_play"]:
         globals()[name]()
