@@ -158,8 +158,8 @@ def test_a_lesson_that_pays_lasts_as_long_as_the_signs():
     assert Classroom(learning_until=5000).until(6000, 0.7) == {100: 0, 5000: None}
 
 
-def test_a_lesson_must_promise_a_twentieth_more():
-    assert Classroom(promises=(0.64, 0.66)).until(300, 0.7) == {200: 1}
+def test_a_lesson_must_promise_clearly_more():
+    assert Classroom(promises=(0.74, 0.76)).until(300, 0.7) == {200: 1}
 
 
 @pytest.mark.parametrize(
@@ -191,6 +191,37 @@ def test_it_turns_once_to_the_thriftiest_lesson_when_they_prove_slow():
     room.until(1000, 0.7)
     room.signs.looks_untrained = False
     assert room.until(1300, 0.5) == {100: 0, 1000: 1, 1200: 0}
+
+
+def test_the_slow_get_the_thriftiest_lesson_first():
+    room = Classroom(promises=(0.9, 0.86))
+    room.signs.are_slow = True
+    assert room.until(400, 0.55) == {100: 1, 300: 0}
+
+
+@pytest.mark.parametrize(("looks_so_until", "changes"), [(99, {}), (100, {100: 0, 900: None})])
+def test_having_looked_untrained_sustains_a_lesson_but_starts_none(looks_so_until, changes):
+    room = Classroom(learning_until=0)
+    room.signs.looks_untrained, room.signs.untrained_until = True, 900
+    room.until(looks_so_until, 0.7)
+    room.signs.looks_untrained = False
+    assert room.until(1000, 0.7) == changes
+
+
+def test_the_slow_may_get_their_first_lesson_later():
+    room = Classroom(learning_until=0)
+    room.signs.are_slow, room.signs.untrained_until = True, 900
+    assert room.until(1000, 0.7) == {100: 0, 900: None}
+
+
+@pytest.mark.parametrize(
+    ("moves_in", "to", "stay_slow"), [(1100, D, False), (1100, C, True), (2000, D, True)]
+)
+def test_those_who_soon_move_away_from_the_reply_are_not_slow(moves_in, to, stay_slow):
+    agent = am.play(DILEMMA, ["patient_awesome", "uniform"], moves_in, 0).policies[0]
+    assert agent.me.signs.are_slow
+    am.play(DILEMMA, [agent, f"cycle(actions=[{to}])"], 300)
+    assert agent.mode == "teaching" and agent.me.signs.are_slow == stay_slow
 
 
 def test_a_failed_review_rests_the_lesson_and_gives_the_other_its_turn():

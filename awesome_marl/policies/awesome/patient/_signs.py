@@ -19,6 +19,8 @@ left their commonest row so often, since many scripts begin by repeating one act
 TRUST, LONGEST_TRUST = 0.5, 8000
 """That sign in round t holds until round TRUST * t^2, or LONGEST_TRUST if that is earlier. A slow
 change may take so long to sound an alarm, and a break in the lesson would undo it."""
+SLOW_UNTIL = 2000
+"""A learner that averages over long batches does not move before this round."""
 PREDICTABLE, UNEVEN = 4.0, 4.0
 """By how much the model's score, or that of their frequencies, must beat uniform play's."""
 FIRST_ROUNDS, SETTLED, SETTLED_ROUNDS = 50, 0.95, (1000, 1250)
@@ -37,7 +39,7 @@ class Signs(Part):
     def __init__(self, n_states: int, n_rows: int, replies: list[int]) -> None:
         self.is_a_reply = np.isin(np.arange(n_rows), replies)  # By row: whether a lesson wants it.
         self.looks_untrained = True  # Until the first free round in which they do not.
-        self.are_slow = False  # Whether they looked so for all of UNTRAINED_ROUNDS.
+        self.are_slow = False  # Whether they looked so for UNTRAINED_ROUNDS, and still seem slow.
         self.untrained_until = 0  # Up to this round, they may not have begun to learn.
         self.changing_until = 0  # Up to this round, the last alarm or their settling holds.
         self.firsts = np.zeros(n_rows)  # By row: the counts in the first rounds.
@@ -50,6 +52,16 @@ class Signs(Part):
 
 def are_learning(signs: Signs, rounds: int) -> bool:
     return rounds < max(signs.untrained_until, signs.changing_until)
+
+
+def invite_a_lesson(signs: Signs, rounds: int) -> bool:
+    """Having once looked untrained sustains a lesson but starts none, since many scripts did so."""
+    return signs.looks_untrained or signs.are_slow or rounds < signs.changing_until
+
+
+def move_too_soon(signs: Signs, model: _model.Model, rounds: int) -> bool:
+    """Whether those who were taken for slow have left uniform play sooner than the slow do."""
+    return signs.are_slow and rounds < SLOW_UNTIL and not _seem_uniform(model)
 
 
 def turn_out_slow(signs: Signs) -> bool:

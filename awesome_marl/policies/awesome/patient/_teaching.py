@@ -19,7 +19,7 @@ short match cannot repay a dear one."""
 DEAR_THREAT, MODEST_PROMISE, SHORT_MATCH = 0.25, 0.85, 200
 """A threat with a higher price, or a lesson with a lower promise, waits until a short match is
 over. In one, many opponents look untrained who are not taught in time."""
-WORTH_TEACHING = 0.05
+WORTH_TEACHING = 0.15
 BASELINE, FIRST_REVIEW, REVIEW_GROWTH, REST_GROWTH = 1.5, 3, 2, 8
 """Multiples of the round at which a lesson began, was last reviewed, or failed."""
 PROGRESS = 0.01
@@ -67,6 +67,11 @@ def is_teaching(teaching: Teaching) -> bool:
     return teaching.current != NO_LESSON
 
 
+def is_shunned(teaching: Teaching, n_rows: int) -> bool:
+    """Whether the others give the present lesson's reply less often than uniform play would."""
+    return is_teaching(teaching) and teaching.compliance < 1 / n_rows
+
+
 def observe(teaching: Teaching, table: _table.Table, others: int, plan: Floats) -> None:
     earned = _table.earned(table, others, plan)
     teaching.last_row = others
@@ -92,7 +97,8 @@ def decide(teaching: Teaching, signs: _signs.Signs, rounds: int) -> None:
         _is_spent(teaching, rounds) or _fails_a_review(teaching, signs, rounds)
     ):
         teaching.retry_at[teaching.current], teaching.current = REST_GROWTH * rounds, NO_LESSON
-    if not is_teaching(teaching) and teaching.ledger + ALLOWANCE * math.sqrt(rounds) / 2 > 0:
+    can_afford_one = teaching.ledger + ALLOWANCE * math.sqrt(rounds) / 2 > 0
+    if not is_teaching(teaching) and can_afford_one and _signs.invite_a_lesson(signs, rounds):
         _begin_a_lesson(teaching, signs, rounds)
     if is_teaching(teaching) and _signs.turn_out_slow(signs):
         teaching.current = teaching.thriftiest
@@ -158,7 +164,9 @@ def _fails_a_review(teaching: Teaching, signs: _signs.Signs, rounds: int) -> boo
 
 
 def _begin_a_lesson(teaching: Teaching, signs: _signs.Signs, rounds: int) -> None:
-    for lesson in range(len(teaching.promises)):
+    n_lessons, first = len(teaching.promises), teaching.thriftiest if signs.are_slow else 0
+    for turn in range(n_lessons):
+        lesson = (first + turn) % n_lessons
         is_worth_it = teaching.promises[lesson] > teaching.untaught_reward + WORTH_TEACHING
         # What it earns by exploiting random play will not last.
         is_worth_it |= signs.looks_untrained and teaching.threatens[lesson]
