@@ -96,9 +96,8 @@ def _is_in_a_lesson(me: _PatientAgent) -> bool:
 
 
 def _decide_on_lessons(me: _PatientAgent) -> None:
-    is_shunned = _teaching.is_shunned(me.teaching, len(me.table.payoffs))
-    if is_shunned and _signs.move_too_soon(me.signs, me.model, me.rounds):
-        me.signs.are_slow = False  # A quick learner misses the small rewards that the slow get.
+    if _teaching.is_shunned(me.teaching, len(me.table.payoffs)):
+        _signs.doubt_slowness(me.signs, me.model, me.rounds)
     was_teaching, before = _teaching.is_teaching(me.teaching), me.teaching.current
     _teaching.decide(me.teaching, me.signs, me.rounds)
     if was_teaching and _teaching.is_teaching(me.teaching) and me.teaching.current != before:

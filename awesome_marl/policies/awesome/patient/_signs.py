@@ -59,9 +59,10 @@ def invite_a_lesson(signs: Signs, rounds: int) -> bool:
     return signs.looks_untrained or signs.are_slow or rounds < signs.changing_until
 
 
-def move_too_soon(signs: Signs, model: _model.Model, rounds: int) -> bool:
-    """Whether those who were taken for slow have left uniform play sooner than the slow do."""
-    return signs.are_slow and rounds < SLOW_UNTIL and not _seem_uniform(model)
+def doubt_slowness(signs: Signs, model: _model.Model, rounds: int) -> None:
+    """One who leaves uniform play this soon would miss the small rewards that the slow get."""
+    if signs.are_slow and rounds < SLOW_UNTIL and not _seem_uniform(model):
+        signs.are_slow = False
 
 
 def turn_out_slow(signs: Signs) -> bool:
