@@ -1,11 +1,13 @@
 """A study after Crandall et al. (2018): a round robin on the 78 ordinal games, in both seats.
 
-Usage: python benchmarks/crandall.py. No constant of any learner was tuned on these games.
+Usage: python benchmarks/crandall.py [study] [short]
+No constant of any learner was tuned on these games.
 """
 
 import contextlib
 import functools
 import itertools
+import sys
 
 from common import table
 
@@ -20,18 +22,27 @@ LEARNERS = """
     q_learning(memory=1) fictitious_play wolf_phc giga_wolf exp3 r_max bully littman_stone
 """.split()  # noqa: SIM905
 HORIZONS, FIRST_SEED, REPLICATOR_STEPS = [100, 1000, 50_000], 3_000_000, 1000
+N_GAMES, SHORT_HORIZONS, SHORT_SEEDS = 78, HORIZONS[:2], range(3_100_000, 3_110_000, 1000)
 
 
-def round_robin(index):
+def in_every_game(task):
+    with contextlib.closing(LocalBackend(None)) as backend:
+        tasks = [functools.partial(task, index) for index in range(N_GAMES)]
+        return np.array([future.result() for future in run_all(tasks, backend)])
+
+
+def against_all(learners, horizons, first_seed, index):
     """By horizon, learner and partner: the mean reward on [0, 1], over both seats."""
     game = am.load_game("ordinal_2x2", index=index)
-    by_pair = np.zeros((len(HORIZONS), len(LEARNERS), len(LEARNERS), 2))
-    for first, second in itertools.product(range(len(LEARNERS)), repeat=2):
-        lineup = [LEARNERS[first], LEARNERS[second]]
-        result = am.play(game, lineup, HORIZONS[-1], FIRST_SEED + index, checkpoints=HORIZONS)
-        by_pair[:, first, second] = (result.curves.mean_rewards - 1) / 3
-    rewards = by_pair[..., 0] + by_pair[..., 1].swapaxes(1, 2)
-    return rewards / 2
+
+    @functools.cache
+    def shares(*lineup):
+        result = am.play(game, lineup, horizons[-1], first_seed + index, checkpoints=horizons)
+        return (result.curves.mean_rewards - 1) / 3
+
+    pairs = itertools.product(learners, LEARNERS)
+    totals = [shares(own, other)[:, 0] + shares(other, own)[:, 1] for own, other in pairs]
+    return np.transpose(totals).reshape(len(horizons), len(learners), -1) / 2
 
 
 def measures(rewards):
@@ -46,10 +57,8 @@ def measures(rewards):
     return np.column_stack([rewards.mean(axis=1), is_first.mean(axis=1), worst, population])
 
 
-if __name__ == "__main__":
-    with contextlib.closing(LocalBackend(None)) as backend:
-        tasks = [functools.partial(round_robin, index) for index in range(78)]
-        by_game = np.array([future.result() for future in run_all(tasks, backend)])
+def study():
+    by_game = in_every_game(functools.partial(against_all, LEARNERS, HORIZONS, FIRST_SEED))
     found = np.array([measures(rewards) for rewards in by_game.mean(axis=0)])
     table(
         ["Learner", "Mean at 100", "At 1,000", "At 50,000", "First", "Worst", "Population"],
@@ -66,6 +75,22 @@ if __name__ == "__main__":
     )
     for rival in ("cooperative_awesome", "s_plus_plus"):
         leads = (by_game[:, :, 0] - by_game[:, :, LEARNERS.index(rival)]).mean(axis=2)
-        for horizon, lead in zip(HORIZONS, leads.T, strict=True):
-            figure = f"{lead.mean():+.4f} ± {lead.std(ddof=1) / np.sqrt(len(lead)):.4f}"
-            print(f"{LEARNERS[0]} over {rival} at {horizon:,}: {figure}; worst {lead.min():.3f}")
+        print_leads(rival, HORIZONS, leads)
+
+
+def short():
+    """The first two learners are too close for one seed. The error here is over the seeds."""
+    tasks = (functools.partial(against_all, LEARNERS[:2], SHORT_HORIZONS, it) for it in SHORT_SEEDS)
+    means = np.array([in_every_game(task).mean(axis=(0, 3)) for task in tasks])
+    print_leads(LEARNERS[1], SHORT_HORIZONS, means[..., 0] - means[..., 1])
+
+
+def print_leads(rival, horizons, leads):
+    for horizon, lead in zip(horizons, leads.T, strict=True):
+        figure = f"{lead.mean():+.4f} ± {lead.std(ddof=1) / np.sqrt(len(lead)):.4f}"
+        print(f"{LEARNERS[0]} over {rival} at {horizon:,}: {figure}; worst {lead.min():.4f}")
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or ["study", "short"]:
+        globals()[name]()
