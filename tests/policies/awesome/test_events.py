@@ -130,8 +130,8 @@ def test_a_move_straight_to_the_other_lesson_is_logged():
     """This stag hunt has two lessons. The script changes its ways once, and heeds neither."""
     payoffs = np.array([[1, 0], [0.8, 0.6]])
     game = am.StageGame([payoffs, payoffs.T])
-    script = am.Cycle(game, 1, 0, actions=[D] * 150 + [C, D, D, D] * 200)
-    assert "a lesson failed, so it tries the other" in reasons(game, LARGE[3], script, rounds=700)
+    script = am.Cycle(game, 1, 0, actions=[D] * 350 + [C, D, D] * 400)
+    assert "a lesson failed, so it tries the other" in reasons(game, LARGE[3], script, rounds=1500)
 
 
 def test_a_move_to_the_thriftier_lesson_is_not_called_a_failure():

@@ -10,6 +10,7 @@ from transcripts import Match
 import awesome_marl as am
 from awesome_marl.policies.awesome import _events
 from awesome_marl.policies.awesome.cooperative import _steering
+from awesome_marl.policies.awesome.parts import _leading
 from awesome_marl.policies.awesome.patient import _signs, _teaching
 from awesome_marl.policies.awesome.patient._lessons import Lesson
 
@@ -85,13 +86,6 @@ def test_it_explores_a_tenth_as_much_while_it_plans():
     assert agent.strategy[D] == pytest.approx(0.15 / math.log(5000) ** 3)
 
 
-def rounds_of(kind, policy):
-    """In a stag hunt whose lesson is free."""
-    payoffs = np.array([[5, 0], [3, 1.5]])
-    events = am.play([payoffs, payoffs.T], [policy, "uniform"], 250, 0).policies[0].events
-    return [it.round for it in events if it.kind == kind]
-
-
 def test_the_plans_first_trial_ends_in_round_1000():
     agent = am.play(DILEMMA, ["patient_awesome", "cycle(actions=[1])"], 999).policies[0]
     assert agent.mode == "planning"
@@ -106,9 +100,33 @@ def test_an_early_drift_does_not_lengthen_that_trial():
 
 
 def test_a_lesson_waits_for_the_opening_lead_to_end():
-    """Until then it plays as Cooperative AWESOME does."""
-    (failure,) = rounds_of("lead_abandoned", "cooperative_awesome")
-    assert failure > 50 and rounds_of("lesson_begun", "patient_awesome") == [failure]
+    """This stag hunt's lesson is free. The lead fails when they have hunted the hare 51 times."""
+    payoffs = np.array([[5, 0], [3, 1.5]])
+    match = Match([payoffs, payoffs.T], am.PatientAwesome)
+    match.miss()
+    rows = np.random.default_rng(0).integers(2, size=200)
+    match.against(201, *rows)
+    assert match.modes == {0: "deal", 1: "leading", 2 + np.flatnonzero(rows)[50]: "teaching"}
+
+
+@pytest.mark.parametrize(("stags", "shortfall"), [(0, 21), (1, 21), (2, 51)])
+def test_the_first_lead_is_more_patient_with_those_who_try_another_action(stags, shortfall):
+    """After the refused offer, it falls short by 1 in each round in which they hunt the hare."""
+    payoffs = np.array([[10, 0], [6, 1]])
+    game = am.StageGame([payoffs, payoffs.T])
+    script = am.Cycle(game, 1, 0, actions=[D] + [C] * stags + [D] * 99)
+    events = am.play(game, ["patient_awesome", script], 60, 0).policies[0].events
+    assert [it.round for it in events[1:3]] == [1, 1 + stags + shortfall]
+
+
+@pytest.mark.parametrize(("n_commitments", "is_opening"), [(2, True), (1, False)])
+def test_later_leads_keep_their_own_patience(n_commitments, is_opening):
+    leading = _leading.Leading([(1.0, np.array([1.0, 0.0]))] * n_commitments, 2, 0.5)
+    for _ in range(6):
+        _leading.observe(leading, 0.0, True)
+    assert _leading.is_leading(leading) and leading.is_opening == is_opening
+    _leading.set_first_patience(leading, 50.0)
+    assert leading.patience == pytest.approx(8, abs=0.3)
 
 
 @pytest.mark.parametrize(
@@ -162,13 +180,17 @@ def test_a_lesson_must_promise_clearly_more():
     assert Classroom(promises=(0.74, 0.76)).until(300, 0.7) == {200: 1}
 
 
-@pytest.mark.parametrize(
-    ("price", "plain", "stern"),
-    [(0.25 + 1e-15, 7, 7), (0.26, 8, 200), (0.88, 340, 340), (2, 1000, 1000)],
-)
-def test_a_lesson_waits_by_its_price_and_a_dear_threat_until_round_200(price, plain, stern):
-    assert Classroom(price=price).until(1100, 0.7) == {plain: 0}
-    assert Classroom(price=price, threatens=True).until(1100, 0.7) == {stern: 0}
+@pytest.mark.parametrize("threatens", [False, True])
+@pytest.mark.parametrize(("price", "start"), [(0.25, 7), (0.26, 8), (0.88, 340), (2, 1000)])
+def test_a_lesson_waits_by_its_price(price, start, threatens):
+    room = Classroom(price=price, threatens=threatens)
+    room.signs.looks_untrained = True
+    assert room.until(1100, 0.7) == {start: 0}
+
+
+@pytest.mark.parametrize(("threatens", "start"), [(False, 100), (True, 1000)])
+def test_a_threat_waits_until_round_1000_unless_they_look_untrained(threatens, start):
+    assert Classroom(threatens=threatens).until(1100, 0.7) == {start: 0}
 
 
 @pytest.mark.parametrize(("promise", "start"), [(0.84, 200), (0.85 - 1e-15, 100)])

@@ -71,6 +71,12 @@ def allow_next_round(leading: Leading, may_lead: bool) -> None:
     leading.responsive_until = leading.rounds + 1 if may_lead else 0
 
 
+def set_first_patience(leading: Leading, patience: float) -> None:
+    """It changes only the lead that is tried at once."""
+    if leading.is_opening and leading.current == 0:
+        leading.patience = patience
+
+
 def observe(leading: Leading, earned: float, others_changed: bool) -> None:
     leading.rounds += 1
     if others_changed:

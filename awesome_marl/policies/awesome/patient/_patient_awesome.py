@@ -21,6 +21,8 @@ WHILE_PLANNING = 0.1
 """The share of that chance which is left while the plan steers, since the plan explores too."""
 FIRST_TRIAL = 1000
 """It ends before Cooperative AWESOME's, since exploring finds later what the plan has missed."""
+FIRST_PATIENCE, PATIENCE_WITH_THE_STUBBORN = 50.0, 20.0
+"""How far its first lead may fall short. Those who try other actions are likelier to give way."""
 
 
 class _PatientAgent(_cooperative.CooperativeAgent, _skeleton.Forgiver):
@@ -73,7 +75,9 @@ class PatientAwesome(_cooperative.CooperativeAwesome):
                 _cooperative.account(me, joint, others)
             _signs.observe(me.signs, me.model, others, me.rounds)
             _teaching.observe(me.teaching, me.table, others, me.plan)
-            if not _leading.is_leading_first(me.leading):
+            if _leading.is_leading_first(me.leading):
+                _adjust_patience(me)
+            else:
                 _decide_on_lessons(me)
         _model.move_on(me.model, me.planner.joints, own, others)
         _skeleton.advance(me, joint)
@@ -93,6 +97,11 @@ class PatientAwesome(_cooperative.CooperativeAwesome):
 
 def _is_in_a_lesson(me: _PatientAgent) -> bool:
     return me.skeleton.phase == FREE and _teaching.is_teaching(me.teaching)
+
+
+def _adjust_patience(me: _PatientAgent) -> None:
+    patience = PATIENCE_WITH_THE_STUBBORN if _signs.are_stubborn(me.signs) else FIRST_PATIENCE
+    _leading.set_first_patience(me.leading, patience)
 
 
 def _decide_on_lessons(me: _PatientAgent) -> None:

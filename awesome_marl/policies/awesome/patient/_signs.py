@@ -65,6 +65,11 @@ def doubt_slowness(signs: Signs, model: _model.Model, rounds: int) -> None:
         signs.are_slow = False
 
 
+def are_stubborn(signs: Signs) -> bool:
+    """Whether they kept to one row in the first rounds, as few learners do."""
+    return kit.total(signs.firsts) - kit.largest(signs.firsts) < LEAST_VARIETY
+
+
 def turn_out_slow(signs: Signs) -> bool:
     """True in one round at most: the last in which they can look untrained."""
     return signs.are_slow and signs.looks_untrained

@@ -16,9 +16,9 @@ NO_LESSON = -1
 WAIT, WAIT_POWER, LONGEST_WAIT = 500, 3, 1000
 """A lesson waits until round WAIT * price^WAIT_POWER. A quick learner needs an early start, but a
 short match cannot repay a dear one."""
-DEAR_THREAT, MODEST_PROMISE, SHORT_MATCH = 0.25, 0.85, 200
-"""A threat with a higher price, or a lesson with a lower promise, waits until a short match is
-over. In one, many opponents look untrained who are not taught in time."""
+MODEST_PROMISE, SHORT_MATCH = 0.85, 200
+"""A lesson with a lower promise waits until a short match is over. In one, many opponents look
+untrained who are not taught in time."""
 WORTH_TEACHING = 0.15
 BASELINE, FIRST_REVIEW, REVIEW_GROWTH, REST_GROWTH = 1.5, 3, 2, 8
 """Multiples of the round at which a lesson began, was last reviewed, or failed."""
@@ -132,8 +132,7 @@ def reason(teaching: Teaching, signs: _signs.Signs, rounds: int) -> int:
 
 
 def _wait(lesson: Lesson) -> float:
-    is_dear_threat = lesson.threatens and lesson.price > DEAR_THREAT + kit.TIE
-    least = SHORT_MATCH if is_dear_threat or lesson.promise < MODEST_PROMISE - kit.TIE else 0
+    least = SHORT_MATCH if lesson.promise < MODEST_PROMISE - kit.TIE else 0
     return min(max(WAIT * lesson.price**WAIT_POWER, least), LONGEST_WAIT)
 
 
@@ -163,6 +162,12 @@ def _fails_a_review(teaching: Teaching, signs: _signs.Signs, rounds: int) -> boo
     return not (has_progressed or pays or is_cheap)
 
 
+def _is_due(teaching: Teaching, signs: _signs.Signs, lesson: int, rounds: int) -> bool:
+    """A threat turns a learner who has found its way only slowly, so it waits the longest."""
+    comes_slowly = teaching.threatens[lesson] and not signs.looks_untrained
+    return rounds >= max(teaching.retry_at[lesson], LONGEST_WAIT if comes_slowly else 0)
+
+
 def _begin_a_lesson(teaching: Teaching, signs: _signs.Signs, rounds: int) -> None:
     n_lessons, first = len(teaching.promises), teaching.thriftiest if signs.are_slow else 0
     for turn in range(n_lessons):
@@ -170,7 +175,7 @@ def _begin_a_lesson(teaching: Teaching, signs: _signs.Signs, rounds: int) -> Non
         is_worth_it = teaching.promises[lesson] > teaching.untaught_reward + WORTH_TEACHING
         # What it earns by exploiting random play will not last.
         is_worth_it |= signs.looks_untrained and teaching.threatens[lesson]
-        if is_worth_it and rounds >= teaching.retry_at[lesson]:
+        if is_worth_it and _is_due(teaching, signs, lesson, rounds):
             teaching.current, teaching.age = lesson, 0
             teaching.compliance = teaching.lately = teaching.baseline = 0.0
             teaching.baseline_at, teaching.review_at = int(BASELINE * rounds), FIRST_REVIEW * rounds
