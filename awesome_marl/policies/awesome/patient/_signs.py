@@ -66,7 +66,7 @@ def doubt_slowness(signs: Signs, model: _model.Model, rounds: int) -> None:
 
 
 def are_stubborn(signs: Signs) -> bool:
-    """Whether they kept to one row in the first rounds, as few learners do."""
+    """Whether free play in the first rounds showed no variety, which is rare in a learner."""
     return kit.total(signs.firsts) - kit.largest(signs.firsts) < LEAST_VARIETY
 
 
