@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from awesome_marl import kit
+from awesome_marl.kit import Floats
 from awesome_marl.policies._part import Part
 from awesome_marl.policies.awesome.cooperative import _model
 
@@ -67,7 +68,7 @@ def doubt_slowness(signs: Signs, model: _model.Model, rounds: int) -> None:
 
 def are_stubborn(signs: Signs) -> bool:
     """Whether free play in the first rounds showed no variety, which is rare in a learner."""
-    return kit.total(signs.firsts) - kit.largest(signs.firsts) < LEAST_VARIETY
+    return not _have_varied(signs.firsts)
 
 
 def turn_out_slow(signs: Signs) -> bool:
@@ -79,7 +80,7 @@ def observe(signs: Signs, model: _model.Model, others: int, rounds: int) -> None
     """The model's state is still the one that `others` followed."""
     if signs.looks_untrained:
         signs.looks_untrained = rounds <= UNTRAINED_ROUNDS and _seem_uniform(model)
-        if signs.looks_untrained and _have_varied(model):
+        if signs.looks_untrained and _have_varied(model.counts[_model.PLAIN]):
             signs.are_slow = rounds == UNTRAINED_ROUNDS
             signs.untrained_until = min(int(TRUST * rounds * rounds), LONGEST_TRUST)
     signs.firsts[others] += rounds <= FIRST_ROUNDS
@@ -98,8 +99,8 @@ def _seem_uniform(model: _model.Model) -> bool:
     return not is_predictable and unevenness < UNEVEN + len(counts)
 
 
-def _have_varied(model: _model.Model) -> bool:
-    return model.visits[_model.PLAIN] - kit.largest(model.counts[_model.PLAIN]) >= LEAST_VARIETY
+def _have_varied(counts: Floats) -> bool:
+    return kit.total(counts) - kit.largest(counts) >= LEAST_VARIETY
 
 
 def _have_settled(signs: Signs) -> bool:
